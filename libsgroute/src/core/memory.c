@@ -1,0 +1,142 @@
+#include "core/memory.h"
+
+#include <sgroute/node.h>
+
+static size_t round_up(size_t value, size_t power_of_two)
+{
+    return (value + power_of_two - 1) & ~(power_of_two - 1);
+}
+
+void *sgr_arena_take(sgr_arena *arena, uint32_t count, size_t item_size)
+{
+    uint64_t offset = (arena->used + SGR_NODE_ALIGN - 1) & ~(uint64_t)(SGR_NODE_ALIGN - 1);
+    arena->used = offset + ((uint64_t)count * item_size);
+    return arena->base ? arena->base + (size_t)offset : NULL;
+}
+
+void sgr_table_carve(sgr_arena *arena, size_t table_offset, sgr_row_shape shape, uint16_t capacity)
+{
+    size_t stride =
+        round_up(shape.key_offset + shape.key_length + shape.extra_length, shape.alignment);
+    const sgr_table table = {
+        .rows = sgr_arena_take(arena, capacity, stride),
+        .capacity = capacity,
+        .stride = (uint16_t)stride,
+        .key_offset = (uint8_t)shape.key_offset,
+        .key_length = (uint8_t)shape.key_length,
+    };
+    if (arena->base) {
+        memcpy(arena->base + table_offset, &table, sizeof table);
+    }
+}
+
+/* Sets `index` to where the key is, or to where it belongs. */
+static bool search(const sgr_table *table, const uint8_t *key, size_t *index)
+{
+    size_t low = 0;
+    size_t high = table->count;
+    while (low < high) {
+        size_t middle = low + ((high - low) / 2);
+        const uint8_t *row = sgr_table_at(table, middle);
+        int order = sgr_compare(row + table->key_offset, key, table->key_length);
+        if (order == 0) {
+            *index = middle;
+            return true;
+        }
+        if (order < 0) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    *index = low;
+    return false;
+}
+
+void *sgr_table_find(const sgr_table *table, const uint8_t *key)
+{
+    size_t index = 0;
+    return search(table, key, &index) ? sgr_table_at(table, index) : NULL;
+}
+
+void *sgr_table_put(sgr_table *table, const uint8_t *key)
+{
+    size_t index = 0;
+    if (search(table, key, &index)) {
+        return sgr_table_at(table, index);
+    }
+    if (sgr_table_full(table)) {
+        return NULL;
+    }
+    uint8_t *row = sgr_table_at(table, index);
+    memmove(row + table->stride, row, (table->count - index) * table->stride);
+    table->count++;
+    memset(row, 0, table->stride);
+    memcpy(row + table->key_offset, key, table->key_length);
+    return row;
+}
+
+void sgr_table_remove(sgr_table *table, void *row)
+{
+    table->count--;
+    const uint8_t *last = sgr_table_at(table, table->count);
+    memmove(row, (uint8_t *)row + table->stride, (size_t)(last - (uint8_t *)row));
+}
+
+/* Each record follows a prefix that holds the distance to the next prefix. */
+enum {
+    PREFIX = SGR_NODE_ALIGN
+};
+
+static uint32_t span_of(const void *record)
+{
+    uint32_t span = 0;
+    memcpy(&span, (const uint8_t *)record - PREFIX, sizeof span);
+    return span;
+}
+
+static size_t offset_of(const sgr_queue *queue, const void *record)
+{
+    return (size_t)((const uint8_t *)record - queue->bytes) - PREFIX;
+}
+
+static void *record_at(const sgr_queue *queue, size_t offset)
+{
+    return offset < queue->used ? queue->bytes + offset + PREFIX : NULL;
+}
+
+void sgr_queue_carve(sgr_arena *arena, size_t queue_offset, uint32_t capacity)
+{
+    const sgr_queue queue = {.bytes = sgr_arena_take(arena, capacity, 1), .capacity = capacity};
+    if (arena->base) {
+        memcpy(arena->base + queue_offset, &queue, sizeof queue);
+    }
+}
+
+void *sgr_queue_add(sgr_queue *queue, size_t length)
+{
+    size_t room = queue->capacity - queue->used;
+    if (length > room || PREFIX + round_up(length, PREFIX) > room) {
+        return NULL;
+    }
+    uint32_t span = (uint32_t)(PREFIX + round_up(length, PREFIX));
+    uint8_t *prefix = queue->bytes + queue->used;
+    memset(prefix, 0, span);
+    memcpy(prefix, &span, sizeof span);
+    queue->used += span;
+    return prefix + PREFIX;
+}
+
+void *sgr_queue_next(const sgr_queue *queue, const void *record)
+{
+    return record_at(queue, record ? offset_of(queue, record) + span_of(record) : 0);
+}
+
+void *sgr_queue_remove(sgr_queue *queue, void *record)
+{
+    size_t offset = offset_of(queue, record);
+    uint32_t span = span_of(record);
+    queue->used -= span;
+    memmove(queue->bytes + offset, queue->bytes + offset + span, queue->used - offset);
+    return record_at(queue, offset);
+}

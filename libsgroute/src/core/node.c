@@ -1,0 +1,185 @@
+/* The public calls on a running node: each checks its arguments, then defers to the protocol. */
+#include "core/forward.h"
+
+enum {
+    LAST_TRAFFIC_CLASS = 8
+};
+
+static sgr_time node_time(const sgr_node *node, sgr_time host_time)
+{
+    return host_time > node->epoch + node->now ? host_time - node->epoch : node->now;
+}
+
+static sgr_error enter(sgr_node *node, sgr_time now, bool arguments_valid)
+{
+    if (!node || !arguments_valid) {
+        return SGR_ERR_ARGUMENT;
+    }
+    if (node->busy) {
+        return SGR_ERR_BUSY;
+    }
+    if (node->stopped) {
+        return SGR_ERR_STOPPED;
+    }
+    node->now = node_time(node, now);
+    node->busy = true;
+    return SGR_OK;
+}
+
+static bool frame_valid(const sgr_frame *frame)
+{
+    return frame && frame->size >= sizeof *frame && (frame->data || frame->length == 0);
+}
+
+static bool packet_valid(const sgr_packet *packet)
+{
+    return packet && packet->size >= sizeof *packet && (packet->destination || packet->any_root) &&
+           (packet->payload || packet->length == 0) && packet->traffic_class <= LAST_TRAFFIC_CLASS;
+}
+
+static bool outcome_valid(const sgr_outcome *outcome)
+{
+    return outcome && outcome->size >= sizeof *outcome;
+}
+
+static sgr_packet with_source(const sgr_node *node, const sgr_packet *packet)
+{
+    sgr_packet whole = *packet;
+    whole.size = sizeof whole;
+    if (!whole.source) {
+        whole.source = node->address;
+    }
+    return whole;
+}
+
+sgr_error sgr_node_stop(sgr_node *node, sgr_time now)
+{
+    sgr_error error = enter(node, now, true);
+    if (error == SGR_OK) {
+        node->protocol->stop(node);
+        node->deadline = SGR_NEVER;
+        node->stopped = true;
+        node->busy = false;
+    }
+    return error;
+}
+
+sgr_time sgr_node_deadline(const sgr_node *node)
+{
+    return !node || node->deadline == SGR_NEVER ? SGR_NEVER : node->epoch + node->deadline;
+}
+
+sgr_error sgr_node_tick(sgr_node *node, sgr_time now)
+{
+    sgr_error error = enter(node, now, true);
+    if (error == SGR_OK) {
+        node->deadline = SGR_NEVER;
+        node->protocol->tick(node);
+        node->busy = false;
+    }
+    return error;
+}
+
+sgr_error sgr_node_receive(sgr_node *node, sgr_time now, const sgr_frame *frame)
+{
+    sgr_error error = enter(node, now, frame_valid(frame) && frame->neighbour);
+    if (error != SGR_OK) {
+        return error;
+    }
+    /* Some links hand a node its own broadcasts. */
+    bool own = sgr_same(node, frame->neighbour, node->address);
+    if (!own && !node->protocol->receive(node, frame)) {
+        node->malformed++;
+        sgr_notify(node, SGR_EVENT_MALFORMED, frame->neighbour, 0);
+        error = SGR_ERR_MALFORMED;
+    }
+    node->busy = false;
+    return error;
+}
+
+sgr_error sgr_node_sent(sgr_node *node, sgr_time now, const sgr_frame *frame,
+                        const sgr_outcome *outcome)
+{
+    sgr_error error = enter(node, now, frame_valid(frame) && outcome_valid(outcome));
+    if (error == SGR_OK) {
+        node->protocol->sent(node, frame, outcome);
+        node->busy = false;
+    }
+    return error;
+}
+
+sgr_error sgr_node_send(sgr_node *node, sgr_time now, const sgr_packet *packet)
+{
+    sgr_error error = enter(node, now, packet_valid(packet));
+    if (error == SGR_OK) {
+        sgr_packet whole = with_source(node, packet);
+        node->protocol->send(node, &whole);
+        node->busy = false;
+    }
+    return error;
+}
+
+sgr_error sgr_node_forwarded(sgr_node *node, sgr_time now, const sgr_packet *packet,
+                             const uint8_t *next_hop, const sgr_outcome *outcome)
+{
+    if (node && !node->protocol->forwarding) {
+        return SGR_ERR_UNSUPPORTED;
+    }
+    sgr_error error = enter(
+        node, now, packet_valid(packet) && packet->destination && next_hop && outcome_valid(outcome));
+    if (error == SGR_OK) {
+        sgr_packet whole = with_source(node, packet);
+        sgr_forward_outcome(node, &whole, next_hop, outcome);
+        node->busy = false;
+    }
+    return error;
+}
+
+sgr_error sgr_node_become_root(sgr_node *node, sgr_time now)
+{
+    if (node && !node->protocol->become_root) {
+        return SGR_ERR_UNSUPPORTED;
+    }
+    sgr_error error = enter(node, now, true);
+    if (error == SGR_OK) {
+        node->protocol->become_root(node);
+        node->busy = false;
+    }
+    return error;
+}
+
+sgr_error sgr_node_next_hop(const sgr_node *node, sgr_time now, const sgr_packet *packet,
+                            uint8_t *next_hop)
+{
+    if (!node || !packet_valid(packet) || !packet->destination || !next_hop) {
+        return SGR_ERR_ARGUMENT;
+    }
+    sgr_packet whole = with_source(node, packet);
+    const uint8_t *found = node->protocol->next_hop(node, node_time(node, now), &whole);
+    if (!found) {
+        return SGR_ERR_NO_ROUTE;
+    }
+    sgr_copy_address(node, next_hop, found);
+    return SGR_OK;
+}
+
+sgr_error sgr_node_next_route(const sgr_node *node, sgr_time now, size_t *cursor, sgr_route *route)
+{
+    if (!node || !cursor || !route || route->size < sizeof *route) {
+        return SGR_ERR_ARGUMENT;
+    }
+    *route = (sgr_route){.size = route->size};
+    bool found = node->protocol->next_route(node, node_time(node, now), cursor, route);
+    return found ? SGR_OK : SGR_ERR_NOT_FOUND;
+}
+
+sgr_error sgr_node_counters(const sgr_node *node, sgr_counters *counters)
+{
+    if (!node || !counters || counters->size < sizeof *counters) {
+        return SGR_ERR_ARGUMENT;
+    }
+    counters->malformed = node->malformed;
+    counters->table_full = node->table_full;
+    counters->dropped = node->dropped;
+    return SGR_OK;
+}

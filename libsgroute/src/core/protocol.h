@@ -1,0 +1,140 @@
+/* The inside of a node: what a protocol provides, and what the core offers it. */
+#ifndef SGR_CORE_PROTOCOL_H
+#define SGR_CORE_PROTOCOL_H
+
+#include "core/memory.h"
+
+#include <sgroute/node.h>
+
+/* The first member of every protocol's state. */
+struct sgr_node {
+    /* Inside a node, time counts from 1 at its start. So a zeroed timer is off, and behaviour
+     * does not depend on where the host's clock began. The host's time is `epoch + now`. */
+    sgr_time epoch;
+    sgr_time now;
+    sgr_time deadline;
+    const sgr_protocol *protocol;
+    const sgr_host *host;
+    void *context;
+    uint32_t random;
+    uint32_t malformed;
+    uint32_t table_full;
+    uint32_t dropped;
+    uint16_t mtu;
+    uint8_t address_length;
+    bool root;
+    bool busy;
+    bool stopped;
+    uint8_t address[SGR_MAX_ADDRESS];
+};
+
+/* The octets of state that a protocol may keep across a restart. */
+#define SGR_SAVED_STATE 8
+
+struct sgr_protocol {
+    uint16_t config_size;
+    uint16_t state_size;
+    uint8_t saved_tag; /* marks saved state as this protocol's; never changes once released */
+
+    /* `config` is zeroed with its size set, and `network` has no zeros left. */
+    void (*defaults)(void *config, const sgr_network *network, bool root);
+    /* One sentence on what is wrong, or null. It must refuse whatever would be unsafe. */
+    const char *(*problem)(const sgr_setup *setup);
+    /* Carves the containers. See sgr_arena. */
+    void (*layout)(sgr_arena *arena, const sgr_setup *setup);
+    /* The state is zeroed and laid out. Copy settings and start timers, but call no callback.
+     * `saved` is what `save` wrote, or null. */
+    void (*start)(sgr_node *node, const sgr_setup *setup, const uint8_t *saved);
+    /* Drops each packet held, with SGR_LOSS_NODE_DOWN. */
+    void (*stop)(sgr_node *node);
+    /* Must pass every running timer to sgr_timer_due(), which sets the next deadline. */
+    void (*tick)(sgr_node *node);
+    /* False if the frame is malformed, in which case nothing may have changed. */
+    bool (*receive)(sgr_node *node, const sgr_frame *frame);
+    /* A packet inside a lost frame must be sent again or given to sgr_drop(). */
+    void (*sent)(sgr_node *node, const sgr_frame *frame, const sgr_outcome *outcome);
+    /* `source` is set. `destination` is null only with `any_root`. */
+    void (*send)(sgr_node *node, const sgr_packet *packet);
+    /* The next-hop decision, with no side effects. Null if there is none. */
+    const uint8_t *(*next_hop)(const sgr_node *node, sgr_time now, const sgr_packet *packet);
+    /* Fills the zeroed `route` from the first usable entry at or after `*cursor`, and moves on. */
+    bool (*next_route)(const sgr_node *node, sgr_time now, size_t *cursor, sgr_route *route);
+
+    /* The rest may be null. */
+    const struct sgr_forwarding *forwarding; /* for protocols built on core/forward.h */
+    void (*become_root)(sgr_node *node);
+    void (*save)(const sgr_node *node, uint8_t saved[SGR_SAVED_STATE]);
+};
+
+/* Addresses */
+
+static inline bool sgr_same(const sgr_node *node, const uint8_t *left, const uint8_t *right)
+{
+    return sgr_compare(left, right, node->address_length) == 0;
+}
+
+static inline void sgr_copy_address(const sgr_node *node, uint8_t *to, const uint8_t *from)
+{
+    memmove(to, from, node->address_length);
+}
+
+/* The node's own address, or one that its host answers for. */
+bool sgr_is_local(const sgr_node *node, const uint8_t *address);
+
+/* Output */
+
+sgr_loss sgr_transmit(sgr_node *node, const sgr_frame *frame);
+/* Transmits a control frame; to all if `neighbour` is null. */
+sgr_loss sgr_transmit_control(sgr_node *node, const uint8_t *neighbour, uint8_t message,
+                              const sgr_writer *bytes);
+void sgr_deliver(sgr_node *node, const sgr_packet *packet);
+void sgr_drop(sgr_node *node, const sgr_packet *packet, sgr_loss loss);
+void sgr_notify(sgr_node *node, sgr_event_type type, const uint8_t *address, uint32_t value);
+/* Counts and reports an entry that was refused or evicted. */
+void sgr_count_table_full(sgr_node *node);
+
+/* The host's measurements: zeros where it has none. */
+sgr_link sgr_ask_link(const sgr_node *node, const uint8_t *neighbour);
+sgr_status sgr_ask_status(const sgr_node *node);
+
+/* Timers: the node time at which one fires, or 0 when it is off. */
+typedef sgr_time sgr_timer;
+
+static inline sgr_time sgr_ms(uint32_t milliseconds)
+{
+    return (sgr_time)milliseconds * 1000U;
+}
+
+void sgr_timer_start(sgr_node *node, sgr_timer *timer, sgr_time delay);
+/* Starts a timer unless it will fire sooner anyway. */
+void sgr_timer_hasten(sgr_node *node, sgr_timer *timer, sgr_time delay);
+/* Turns a timer off and returns true if its time has come. Otherwise keeps the node awake for it. */
+bool sgr_timer_due(sgr_node *node, sgr_timer *timer);
+
+/* Lifetimes of table entries, in half the room of a timer. They count units of 2^20 us (about a
+ * second), so they last 142 years, and are checked on use: they never wake the node. */
+typedef uint32_t sgr_expiry;
+
+sgr_expiry sgr_expiry_after(const sgr_node *node, uint32_t milliseconds);
+
+static inline bool sgr_alive(sgr_time now, sgr_expiry expiry)
+{
+    return (now >> 20U) < expiry;
+}
+
+/* Random numbers */
+
+void sgr_random_seed(sgr_node *node, uint32_t seed);
+uint32_t sgr_random(sgr_node *node);
+/* Uniform from 0 to bound - 1. */
+uint32_t sgr_random_below(sgr_node *node, uint32_t bound);
+/* A uniform delay, in microseconds, between two bounds in milliseconds (RFC 5148). */
+sgr_time sgr_jitter(sgr_node *node, uint32_t min_ms, uint32_t max_ms);
+
+/* For defaults: the milliseconds that a number of frames take, rounded up. */
+uint32_t sgr_frames_ms(const sgr_network *network, uint32_t frames);
+
+/* The protocol's part of some saved state, or null if that is damaged or another protocol's. */
+const uint8_t *sgr_saved_state(const sgr_setup *setup);
+
+#endif

@@ -1,0 +1,4 @@
+sgroute_sources += files(
+  'g3.c',
+  'link.c',
+)

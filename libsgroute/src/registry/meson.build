@@ -1,0 +1,4 @@
+sgroute_sources += files(
+  'families.c',
+  'params.c',
+)

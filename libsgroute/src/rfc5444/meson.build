@@ -1,0 +1,1 @@
+sgroute_sources += files('print.c', 'reader.c', 'writer.c')
