@@ -9,7 +9,6 @@ project(
 cc = meson.get_compiler('c')
 add_project_arguments(
   cc.get_supported_arguments(
-    '-Wconversion',
     '-Wmissing-prototypes',
     '-Wpedantic',
     '-Wshadow',
@@ -23,6 +22,11 @@ add_project_arguments(
   language: 'c',
 )
 
+# The sanitizers' instrumentation sets off false conversion warnings.
+if get_option('b_sanitize') == 'none'
+  add_project_arguments(cc.get_supported_arguments('-Wconversion'), language: 'c')
+endif
+
 # A wheel holds only the Python package, with the C code linked into its extension.
 building_wheel = get_option('python')
 
@@ -30,6 +34,7 @@ subdir('libsgroute')
 if building_wheel
   subdir('bindings')
 endif
+subdir('ns3-module')
 if get_option('tests')
   subdir('tests/c')
 endif

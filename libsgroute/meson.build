@@ -3,7 +3,21 @@ sgroute_headers = ['base.h', 'cost.h', 'host.h', 'node.h', 'registry.h']
 sgroute_families = []
 sgroute_dependencies = []
 
-foreach folder : ['core', 'cost', 'registry', 'rfc5444', 'loadng']
+# A protocol's folder adds its sources, its public header and the names of its families.
+foreach folder : [
+  'core',
+  'cost',
+  'registry',
+  'rfc5444',
+  'lcsm',
+  'load',
+  'loadng',
+  'rpl',
+  'omc',
+  'sdn',
+  'ddsa',
+  'olsr',
+]
   subdir('src' / folder)
 endforeach
 

@@ -51,8 +51,8 @@ static void contend(sgr_medium *medium, uint32_t index)
         wait_until(medium, index, STATION_TURNING, medium->now);
         return;
     case SGR_ACCESS_UNSLOTTED: {
-        sgr_time start = self->last_sent ? later(medium->now, self->last_sent + medium->idle_gap)
-                                         : medium->now;
+        sgr_time start =
+            self->last_sent ? later(medium->now, self->last_sent + medium->idle_gap) : medium->now;
         wait_until(medium, index, STATION_BACKING_OFF,
                    start + (draw_slots(medium, self) * medium->slot) + LOWPAN_CCA_US);
         return;
@@ -96,7 +96,8 @@ void sgr_access_begin(sgr_medium *medium, uint32_t index)
 {
     station *self = &medium->stations[index];
     self->serial = self->serial == UINT32_MAX ? 1 : self->serial + 1;
-    self->wrapped = sgr_max(sgr_phy_wrapped_octets(&medium->profile, self->head->transfer.octets), 1);
+    self->wrapped =
+        sgr_max(sgr_phy_wrapped_octets(&medium->profile, self->head->transfer.octets), 1);
     self->offset = 0;
     self->aired = false;
     begin_piece(medium, index);
@@ -107,7 +108,8 @@ static void back_off_again(sgr_medium *medium, uint32_t index)
 {
     station *self = &medium->stations[index];
     if (++self->backoffs > medium->profile.max_backoffs) {
-        /* Giving up calls the user, which must wait until no signal is half-way through starting. */
+        /* Giving up calls the user, which must wait until no signal is half-way through starting.
+         */
         wait_until(medium, index, STATION_GIVING_UP, medium->now);
         return;
     }
@@ -138,7 +140,8 @@ void sgr_access_busy(sgr_medium *medium, uint32_t index)
         return;
     }
     if (access == SGR_ACCESS_DCF && had_begun) {
-        self->slots -= sgr_min(self->slots, (uint32_t)((medium->now - self->counting_from) / medium->slot));
+        self->slots -=
+            sgr_min(self->slots, (uint32_t)((medium->now - self->counting_from) / medium->slot));
     }
     wait_until(medium, index, STATION_DEFERRING, SGR_NEVER);
 }
@@ -156,8 +159,8 @@ static uint8_t choose_g3_mode(sgr_medium *medium, station *self)
                            : NULL;
     bool trusted = link && medium->now < link->tone_map_until_s * UINT64_C(1000000) &&
                    self->total_attempts < G3_ROBUST_AFTER + 1;
-    self->wants_tone_map = !trusted && link && !self->head->is_tone_map &&
-                           medium->profile.settings.tone_map_ttl_s > 0;
+    self->wants_tone_map =
+        !trusted && link && !self->head->is_tone_map && medium->profile.settings.tone_map_ttl_s > 0;
     return trusted ? link->mode : 0;
 }
 
@@ -173,7 +176,8 @@ static uint8_t choose_mode(sgr_medium *medium, station *self)
     }
     double usual = transfer->target == SGR_STATION_ALL ? profile->settings.broadcast_bit_rate
                                                        : profile->settings.bit_rate;
-    uint8_t mode = sgr_phy_mode_for_rate(profile, transfer->rate_kbps ? transfer->rate_kbps * 1e3 : usual);
+    uint8_t mode =
+        sgr_phy_mode_for_rate(profile, transfer->rate_kbps ? transfer->rate_kbps * 1e3 : usual);
     transfer->rate_kbps = (uint32_t)(profile->modes[mode].bits_per_second / 1e3);
     return mode;
 }

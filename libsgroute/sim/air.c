@@ -14,7 +14,8 @@ static float varied_power(sgr_medium *medium, const path *link)
     if (settings->noise_swing_db > 0) {
         /* Each station's noise changes at its own moment in the period. */
         double phase = (double)link->target / medium->station_count;
-        uint64_t period = (uint64_t)(((double)medium->now * 1e-6 / settings->noise_period_s) + phase);
+        uint64_t period =
+            (uint64_t)(((double)medium->now * 1e-6 / settings->noise_period_s) + phase);
         sgr_chance noise =
             sgr_chance_for(medium->seed, SGR_STREAM_NOISE_OVER_TIME, period << 20U ^ link->target);
         change_db -= settings->noise_swing_db * sgr_chance_normal(&noise);
@@ -153,7 +154,7 @@ static void receive(sgr_medium *medium, uint32_t source, path *link)
         return;
     }
     bool measured = medium->signals_vary && link->pdr >= 1;
-    link->heard_lqi = measured ? sgr_phy_lqi(10 * log10(link->on_air)) : link->lqi;
+    link->heard_lqi = measured ? sgr_phy_lqi(10 * log10((double)link->on_air)) : link->lqi;
     if (signal->target != SGR_STATION_ALL) {
         owe_ack(medium, link->target, source);
     }
@@ -256,8 +257,8 @@ void sgr_air_end(sgr_medium *medium, uint32_t source)
     own->emitting = false;
 
     /* Alishahi et al., equation 17. */
-    double watts =
-        settings->transmit_circuit_w + (settings->transmit_output_w / settings->amplifier_efficiency);
+    double watts = settings->transmit_circuit_w +
+                   (settings->transmit_output_w / settings->amplifier_efficiency);
     sgr_medium_spend(medium, source, watts * seconds_on_air(medium, source));
 
     if (own->state == STATION_SENDING) {

@@ -21,7 +21,8 @@ static double path_loss_db(const sgr_settings *settings, double distance_m)
 static double radio_snr_db(const sgr_profile *profile, uint64_t seed, const sgr_link_spec *link)
 {
     const sgr_settings *settings = &profile->settings;
-    double snr_db = profile->range_snr_db + ROUNDING_DB + path_loss_db(settings, settings->range_m) -
+    double snr_db = profile->range_snr_db + ROUNDING_DB +
+                    path_loss_db(settings, settings->range_m) -
                     path_loss_db(settings, link->distance_m);
     if (settings->shadowing_db > 0) {
         uint64_t low = link->source < link->target ? link->source : link->target;
@@ -124,7 +125,8 @@ static void search_from(search *self, uint32_t origin)
     sgr_heap_set(&self->frontier, origin, 0);
     while (self->frontier.count > 0) {
         uint32_t bus = sgr_heap_pop(&self->frontier);
-        uint32_t branches = bus != origin && self->cables_at[bus] > 2 ? self->cables_at[bus] - 2 : 0;
+        uint32_t branches =
+            bus != origin && self->cables_at[bus] > 2 ? self->cables_at[bus] - 2 : 0;
         for (size_t end = self->first_end[bus]; end; end = self->next_end[end]) {
             const sgr_cable *cable = &self->feeder->cables[(end - 1) / 2];
             uint32_t far = end % 2 ? cable->to : cable->from;
@@ -153,14 +155,16 @@ static sgr_link_spec link_between(const sgr_profile *profile, uint64_t seed, con
     const sgr_settings *settings = &profile->settings;
     const sgr_tap *from = &paths->feeder->taps[source];
     const sgr_tap *to = &paths->feeder->taps[target];
-    sgr_link_spec link = {source, target, .pdr = 1, .distance_m = (float)paths->distance_m[to->bus]};
+    sgr_link_spec link = {source, target, .pdr = 1,
+                          .distance_m = (float)paths->distance_m[to->bus]};
     if (!follows_cables(profile)) {
         link.snr_db = (float)radio_snr_db(profile, seed, &link);
         return link;
     }
     double loss_db = (double)paths->loss[to->bus] / STEPS_PER_DB;
     loss_db += from->phases & to->phases ? 0 : settings->phase_db;
-    link.snr_db = (float)(settings->signal_db - loss_db - noise_db(settings, seed, target, to->root));
+    link.snr_db =
+        (float)(settings->signal_db - loss_db - noise_db(settings, seed, target, to->root));
     return link;
 }
 

@@ -73,7 +73,7 @@ void sgr_medium_free(sgr_medium *medium)
     if (!medium) {
         return;
     }
-    for (uint32_t i = 0; i < medium->station_count; i++) {
+    for (uint32_t i = 0; medium->stations && i < medium->station_count; i++) {
         free(medium->stations[i].paths);
         free_frames(medium->stations[i].head);
     }
@@ -351,8 +351,7 @@ static sgr_tone_map tone_map(const sgr_profile *profile, uint8_t lqi, uint8_t mo
     return (sgr_tone_map){true, lqi, tones ? mode : SGR_MODULATION_BPSK, tones, tones};
 }
 
-void sgr_medium_link(const sgr_medium *medium, uint32_t index,
-                     uint32_t neighbour, sgr_link *link)
+void sgr_medium_link(const sgr_medium *medium, uint32_t index, uint32_t neighbour, sgr_link *link)
 {
     const sgr_profile *profile = &medium->profile;
     const path *inbound = sgr_medium_path(medium, neighbour, index);
@@ -363,8 +362,7 @@ void sgr_medium_link(const sgr_medium *medium, uint32_t index,
         link->propagation_ns = (uint32_t)fmin(inbound->distance_m / speed, UINT32_MAX);
     }
     /* An old tone map no longer chooses the modulation, but is still the best that is known. */
-    const path *outbound =
-        profile->band.tones ? sgr_medium_path(medium, index, neighbour) : NULL;
+    const path *outbound = profile->band.tones ? sgr_medium_path(medium, index, neighbour) : NULL;
     if (outbound && outbound->tone_map_until_s != 0) {
         link->outbound = tone_map(profile, outbound->reported_lqi, outbound->mode);
     }

@@ -71,8 +71,7 @@ sgr_time sgr_medium_deadline(const sgr_medium *medium);
 /* Handles the one thing that is due at the deadline. */
 void sgr_medium_step(sgr_medium *medium);
 
-void sgr_medium_link(const sgr_medium *medium, uint32_t index, uint32_t neighbour,
-                     sgr_link *link);
+void sgr_medium_link(const sgr_medium *medium, uint32_t index, uint32_t neighbour, sgr_link *link);
 void sgr_medium_status(const sgr_medium *medium, uint32_t index, sgr_status *status);
 sgr_station_totals sgr_medium_totals(const sgr_medium *medium, sgr_time now, uint32_t index);
 

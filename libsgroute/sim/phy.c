@@ -33,7 +33,8 @@ static uint32_t ofdm_symbols(const sgr_profile *profile, uint8_t mode, uint32_t 
     const sgr_mode *scheme = &profile->modes[mode];
     uint32_t bits =
         2U * scheme->repetition * ((8 * (octets + scheme->parity_octets)) + CONVOLUTION_TAIL_BITS);
-    uint32_t step = (uint32_t)profile->band.tones * scheme->bits_per_tone * profile->band.symbol_step;
+    uint32_t step =
+        (uint32_t)profile->band.tones * scheme->bits_per_tone * profile->band.symbol_step;
     return (bits + step - 1) / step * profile->band.symbol_step;
 }
 
@@ -61,9 +62,9 @@ uint8_t sgr_phy_ack_mode(const sgr_profile *profile, uint8_t mode)
 
 double sgr_phy_ack_us(const sgr_profile *profile, uint8_t mode)
 {
-    return profile->band.tones ? ofdm_us(profile, 0)
-                               : sgr_phy_airtime_us(profile, sgr_phy_ack_mode(profile, mode),
-                                                    profile->ack_octets);
+    return profile->band.tones
+               ? ofdm_us(profile, 0)
+               : sgr_phy_airtime_us(profile, sgr_phy_ack_mode(profile, mode), profile->ack_octets);
 }
 
 uint32_t sgr_phy_largest_frame(const sgr_profile *profile, uint8_t mode)
@@ -82,7 +83,8 @@ uint32_t sgr_phy_largest_frame(const sgr_profile *profile, uint8_t mode)
     uint32_t too_many_bits = (8 * (REED_SOLOMON_BLOCK + 1)) + CONVOLUTION_TAIL_BITS;
     uint32_t symbols = sgr_min(((too_many_bits * expansion) - 1) / coded_bits, band->max_symbols);
     symbols -= symbols % band->symbol_step;
-    return (((symbols * coded_bits / expansion) - CONVOLUTION_TAIL_BITS) / 8) - scheme->parity_octets;
+    return (((symbols * coded_bits / expansion) - CONVOLUTION_TAIL_BITS) / 8) -
+           scheme->parity_octets;
 }
 
 uint8_t sgr_phy_mode_for_rate(const sgr_profile *profile, double bits_per_second)
@@ -141,7 +143,7 @@ sgr_piece sgr_phy_piece(const sgr_profile *profile, uint8_t mode, uint32_t wrapp
 /* Bit errors are independent, and their rate falls by a decade for every `db_per_decade`. */
 double sgr_phy_success(const sgr_profile *profile, double margin, uint32_t octets)
 {
-    double halvings = pow(margin, -10 / profile->db_per_decade) * octets / REFERENCE_OCTETS;
+    double halvings = pow(margin, -10 / profile->db_per_decade) * octets / (double)REFERENCE_OCTETS;
     return exp2(-halvings);
 }
 

@@ -27,7 +27,8 @@ typedef struct sgr_piece {
 } sgr_piece;
 
 /* The piece of a wrapped payload that starts at `offset`. */
-sgr_piece sgr_phy_piece(const sgr_profile *profile, uint8_t mode, uint32_t wrapped, uint32_t offset);
+sgr_piece sgr_phy_piece(const sgr_profile *profile, uint8_t mode, uint32_t wrapped,
+                        uint32_t offset);
 
 double sgr_phy_threshold_db(const sgr_profile *profile, uint8_t mode);
 /* The chance that a frame arrives. `margin` is its SINR over the mode's threshold, as a ratio. */

@@ -5,30 +5,36 @@
 #include <math.h>
 
 /* G3-PLC's modulations. The thresholds are round figures, not measurements. */
-#define G3_MODES                                                                     \
-    {{.bits_per_tone = 1, .repetition = 4, .parity_octets = 8, .threshold_db = -1},  \
+#define G3_MODES                                                                      \
+    {{.bits_per_tone = 1, .repetition = 4, .parity_octets = 8, .threshold_db = -1},   \
      {.bits_per_tone = 1, .repetition = 1, .parity_octets = 16, .threshold_db = 3.5}, \
      {.bits_per_tone = 2, .repetition = 1, .parity_octets = 16, .threshold_db = 6.5}, \
      {.bits_per_tone = 3, .repetition = 1, .parity_octets = 16, .threshold_db = 10.5}}
 
 #define G3_MAC                                                                               \
     .access = SGR_ACCESS_G3, .power_line = true, .compresses_ipv6 = true, .modes = G3_MODES, \
-    .mode_count = 4, .db_per_decade = 1.5, .capture_db = -3, .reserved_slots = 8, .min_exponent = 3,              \
-    .max_exponent = 8, .max_backoffs = 50, .mtu = 1400, .header_octets = 14
+    .mode_count = 4, .db_per_decade = 1.5, .capture_db = -3, .reserved_slots = 8,            \
+    .min_exponent = 3, .max_exponent = 8, .max_backoffs = 50, .mtu = 1400, .header_octets = 14
 
-#define CABLE_SETTINGS                                                         \
-    .signal_db = 50, .cable_db_per_km = 60, .branch_db = 1, .phase_db = 10,    \
-    .noise_spread_db = 5
+#define CABLE_SETTINGS \
+    .signal_db = 50, .cable_db_per_km = 60, .branch_db = 1, .phase_db = 10, .noise_spread_db = 5
 
 #define COMMON_SETTINGS .noise_period_s = 600, .backhaul_delay_s = 0.005
 
-#define MODEM_POWER                                                                  \
+#define MODEM_POWER                                                                    \
     .transmit_circuit_w = 0.25, .transmit_output_w = 0.5, .amplifier_efficiency = 0.5, \
     .receive_circuit_w = 0.25
 
-#define G3_SETTINGS                                                                         \
-    {COMMON_SETTINGS, CABLE_SETTINGS, MODEM_POWER, .retries = 5, .queue_frames = 32,        \
-     .tone_map_ttl_s = 600, .tone_map_margin_db = 5, .detect_db = -3, .sense_db = -3,       \
+#define G3_SETTINGS           \
+    {COMMON_SETTINGS,         \
+     CABLE_SETTINGS,          \
+     MODEM_POWER,             \
+     .retries = 5,            \
+     .queue_frames = 32,      \
+     .tone_map_ttl_s = 600,   \
+     .tone_map_margin_db = 5, \
+     .detect_db = -3,         \
+     .sense_db = -3,          \
      .floor_db = -10}
 
 #define CENELEC_SYMBOL_US 695.0
@@ -83,7 +89,8 @@ static const sgr_profile profiles[] = {
         .modes = {{.bits_per_second = 250e3, .threshold_db = -0.9}},
         .mode_count = 1,
         .db_per_decade = 1.1,
-        .range_snr_db = 0.4, /* where nine in ten 100-octet payloads arrive, with a little to spare */
+        .range_snr_db =
+            0.4, /* where nine in ten 100-octet payloads arrive, with a little to spare */
         .capture_db = -5,
         .preamble = 192,
         .slot = 320,

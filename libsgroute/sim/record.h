@@ -1,4 +1,5 @@
-/* The raw record of a run. Every engine fills the same structs, and metrics come from them alone. */
+/* The raw record of a run. Every engine fills the same structs, and metrics come from them alone.
+ */
 #ifndef SGR_SIM_RECORD_H
 #define SGR_SIM_RECORD_H
 
@@ -22,7 +23,8 @@ typedef enum sgr_fate {
 /* A payload starts with its reading's number, so it is at least this long. */
 #define SGR_READING_ID_OCTETS 4
 
-/* One reading or command. The fields down to `traffic_class` offer it; the rest is what happened. */
+/* One reading or command. The fields down to `traffic_class` offer it; the rest is what happened.
+ */
 typedef struct sgr_reading {
     sgr_time offered_us;
     sgr_time delivered_us;

@@ -93,7 +93,7 @@ void sgr_sim_free(sgr_sim *sim)
     if (!sim) {
         return;
     }
-    for (uint32_t i = 0; i < sim->device_count; i++) {
+    for (uint32_t i = 0; sim->devices && i < sim->device_count; i++) {
         free(sim->devices[i].config);
         free(sim->devices[i].memory);
     }

@@ -283,7 +283,8 @@ void sgr_forward_tick(sgr_node *node)
 void sgr_forward_stop(sgr_node *node)
 {
     sgr_queue *queue = &forwarder(node)->held;
-    for (held_packet *held = sgr_queue_next(queue, NULL); held; held = sgr_queue_next(queue, held)) {
+    for (held_packet *held = sgr_queue_next(queue, NULL); held;
+         held = sgr_queue_next(queue, held)) {
         sgr_packet packet = packet_of(node, held);
         sgr_drop(node, &packet, SGR_LOSS_NODE_DOWN);
     }

@@ -125,8 +125,9 @@ sgr_error sgr_node_forwarded(sgr_node *node, sgr_time now, const sgr_packet *pac
     if (node && !node->protocol->forwarding) {
         return SGR_ERR_UNSUPPORTED;
     }
-    sgr_error error = enter(
-        node, now, packet_valid(packet) && packet->destination && next_hop && outcome_valid(outcome));
+    sgr_error error =
+        enter(node, now,
+              packet_valid(packet) && packet->destination && next_hop && outcome_valid(outcome));
     if (error == SGR_OK) {
         sgr_packet whole = with_source(node, packet);
         sgr_forward_outcome(node, &whole, next_hop, outcome);

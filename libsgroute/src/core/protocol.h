@@ -108,7 +108,8 @@ static inline sgr_time sgr_ms(uint32_t milliseconds)
 void sgr_timer_start(sgr_node *node, sgr_timer *timer, sgr_time delay);
 /* Starts a timer unless it will fire sooner anyway. */
 void sgr_timer_hasten(sgr_node *node, sgr_timer *timer, sgr_time delay);
-/* Turns a timer off and returns true if its time has come. Otherwise keeps the node awake for it. */
+/* Turns a timer off and returns true if its time has come. Otherwise keeps the node awake for it.
+ */
 bool sgr_timer_due(sgr_node *node, sgr_timer *timer);
 
 /* Lifetimes of table entries, in half the room of a timer. They count units of 2^20 us (about a

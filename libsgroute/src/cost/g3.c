@@ -25,9 +25,8 @@ static uint32_t direction_cost(const sgr_g3_weights *weights, const sgr_tone_map
 {
     uint32_t tones = sgr_max(map->tones_max, 1);
     uint32_t tones_lost = map->tones_max - sgr_min(map->tones_active, map->tones_max);
-    uint32_t span = weights->high_lqi > weights->low_lqi
-                        ? (uint32_t)(weights->high_lqi - weights->low_lqi)
-                        : 1;
+    uint32_t span =
+        weights->high_lqi > weights->low_lqi ? (uint32_t)(weights->high_lqi - weights->low_lqi) : 1;
     uint32_t shortfall = sgr_min(weights->high_lqi - sgr_min(map->lqi, weights->high_lqi), span);
 
     uint32_t whole = (map->modulation == SGR_MODULATION_ROBUST ? weights->kr : 0U) +

@@ -14,8 +14,8 @@ loadng_task *sgr_loadng_find_task(const loadng *self, loadng_task_kind kind, con
 loadng_task *sgr_loadng_add_task(loadng *self, loadng_task_kind kind, const uint8_t *address,
                                  size_t length, sgr_time delay)
 {
-    loadng_task *task = sgr_queue_add(
-        &self->agenda, offsetof(loadng_task, bytes) + self->node.address_length + length);
+    loadng_task *task = sgr_queue_add(&self->agenda, offsetof(loadng_task, bytes) +
+                                                         self->node.address_length + length);
     if (!task) {
         sgr_count_table_full(&self->node);
         return NULL;
@@ -63,7 +63,7 @@ void sgr_loadng_run_agenda(loadng *self)
         if (sgr_timer_due(&self->node, &task->due)) {
             run(self, task);
         }
-        task = task->due ? sgr_queue_next(&self->agenda, task)
-                         : sgr_queue_remove(&self->agenda, task);
+        task =
+            task->due ? sgr_queue_next(&self->agenda, task) : sgr_queue_remove(&self->agenda, task);
     }
 }

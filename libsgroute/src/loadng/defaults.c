@@ -38,9 +38,8 @@ static void set_timers(sgr_loadng_config *config, const sgr_network *network)
     /* Every reply passes the root's neighbours, which share one channel. */
     config->rrep_max_jitter_ms = sgr_frames_ms(network, sgr_saturating_mul(network->nodes, 8));
     /* Long enough for a tree to form, and then for a whole discovery. */
-    config->packet_hold_ms =
-        sgr_max(sgr_saturating_add(sgr_saturating_mul(traversal, 12), config->rrep_max_jitter_ms),
-                30000);
+    config->packet_hold_ms = sgr_max(
+        sgr_saturating_add(sgr_saturating_mul(traversal, 12), config->rrep_max_jitter_ms), 30000);
 }
 
 static void set_sizes(sgr_loadng_config *config, const sgr_network *network, bool root)

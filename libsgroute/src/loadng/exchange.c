@@ -2,7 +2,8 @@
 #include "loadng/router.h"
 
 /* Section 11.1, less the sequence number. A hop limit of 0 should never have been sent. */
-bool sgr_loadng_acceptable(const loadng *self, const sgr_frame *frame, const loadng_message *message)
+bool sgr_loadng_acceptable(const loadng *self, const sgr_frame *frame,
+                           const loadng_message *message)
 {
     return message->hop_limit > 0 && message->hop_count < UINT8_MAX &&
            !sgr_is_local(&self->node, message->originator) &&
@@ -121,7 +122,8 @@ static void await_ack(loadng *self, const loadng_message *reply, const uint8_t *
     if (task) {
         task->sequence = reply->sequence;
         sgr_copy_address(&self->node, sgr_loadng_task_body(self, task), reply->originator);
-        sgr_copy_address(&self->node, sgr_loadng_task_body(self, task) + length, reply->destination);
+        sgr_copy_address(&self->node, sgr_loadng_task_body(self, task) + length,
+                         reply->destination);
     }
 }
 

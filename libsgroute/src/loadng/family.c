@@ -30,7 +30,8 @@ static const sgr_param core_params[] = {
     SGR_SWITCH("separate_routes", separate_routes,
                "Discover each direction by itself, instead of using an RREP's path both ways"),
     SGR_SWITCH("smart_rreq", smart_rreq, "Send a first RREQ along known routes, not as a flood"),
-    SGR_SWITCH("local_repair", local_repair, "A relay with no route holds the packet and seeks one"),
+    SGR_SWITCH("local_repair", local_repair,
+               "A relay with no route holds the packet and seeks one"),
     SGR_INTEGER("link_failures", link_failures, 1, 100, "",
                 "Unacknowledged unicasts in a row that break a link"),
     SGR_SECONDS("retry_delay_s", retry_delay_ms, 0,
@@ -44,7 +45,8 @@ static const sgr_param core_params[] = {
     SGR_INTEGER("reverse_routes", reverse_routes, 1, 65535, "",
                 "Floods remembered at once; further ones are not relayed"),
     SGR_INTEGER("neighbours", neighbours, 1, 65535, "", "Neighbours; the weakest gives way"),
-    SGR_INTEGER("held_bytes", held_bytes, 0, 1UL << 26U, "B", "Room for packets that await a route"),
+    SGR_INTEGER("held_bytes", held_bytes, 0, 1UL << 26U, "B",
+                "Room for packets that await a route"),
     SGR_INTEGER("agenda_bytes", agenda_bytes, 128, 1UL << 26U, "B",
                 "Room for delayed messages and discoveries"),
     SGR_PARAM(SGR_PARAM_INTEGER, "message_types", message_types, 4, 1, 255, 1, "", NULL,
@@ -77,7 +79,8 @@ static void apply_draft(void *config)
 }
 
 static const sgr_preset presets[] = {
-    {"draft", "The drafts' plainest reading: hop count, replies at once, and one failure breaks a link",
+    {"draft",
+     "The drafts' plainest reading: hop count, replies at once, and one failure breaks a link",
      apply_draft},
     {0},
 };

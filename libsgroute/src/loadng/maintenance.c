@@ -120,8 +120,8 @@ static const uint8_t *choose_root(sgr_node *node, const sgr_packet *packet)
     if (best) {
         return best->addresses;
     }
-    bool keep = packet->destination &&
-                !sgr_loadng_find_task(self, LOADNG_TASK_REST, packet->destination);
+    bool keep =
+        packet->destination && !sgr_loadng_find_task(self, LOADNG_TASK_REST, packet->destination);
     return keep ? NULL : untried;
 }
 

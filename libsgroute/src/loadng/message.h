@@ -46,7 +46,8 @@ typedef struct loadng_message {
     uint8_t originator[SGR_MAX_ADDRESS];
     uint8_t destination[SGR_MAX_ADDRESS];
     uint8_t unreachable[SGR_MAX_ADDRESS];
-    /* What it was read from, so that a relay keeps TLVs that it does not know. Null if it is ours. */
+    /* What it was read from, so that a relay keeps TLVs that it does not know. Null if it is ours.
+     */
     const sgr_rfc5444_message *original;
 } loadng_message;
 

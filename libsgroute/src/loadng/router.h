@@ -30,9 +30,10 @@ typedef enum loadng_task_kind {
     LOADNG_TASK_UNICAST,   /* `bytes`, to `address`, after `tries` failures */
     LOADNG_TASK_REPLY,     /* an RREP to `address`, on behalf of the address in `bytes` */
     LOADNG_TASK_AWAIT_ACK, /* from `address`, for `sequence`; `bytes` is originator, destination */
-    LOADNG_TASK_DISCOVER,  /* the route to `address`, for the source in `bytes`; `tries` RREQs so far */
-    LOADNG_TASK_REST,      /* from seeking `address`, which was not found */
-    LOADNG_TASK_REMEMBER,  /* how often `address` was not found */
+    LOADNG_TASK_DISCOVER, /* the route to `address`, for the source in `bytes`; `tries` RREQs so far
+                           */
+    LOADNG_TASK_REST,     /* from seeking `address`, which was not found */
+    LOADNG_TASK_REMEMBER, /* how often `address` was not found */
 } loadng_task_kind;
 
 typedef struct loadng_task {
@@ -112,11 +113,11 @@ void sgr_loadng_save(const sgr_node *node, uint8_t saved[SGR_SAVED_STATE]);
 /* A new RREQ or RREP from this router, with the next sequence number. */
 loadng_message sgr_loadng_originate(loadng *self, loadng_type type, const uint8_t *destination);
 
-#define LOADNG_COMMON_OPERATIONS \
+#define LOADNG_COMMON_OPERATIONS                                                              \
     .config_size = sizeof(sgr_loadng_config), .state_size = sizeof(loadng), .saved_tag = 'N', \
-    .layout = sgr_loadng_layout, .stop = sgr_forward_stop, .tick = sgr_loadng_tick, \
-    .receive = sgr_loadng_receive, .sent = sgr_loadng_sent, .send = sgr_forward_send, \
-    .next_hop = sgr_loadng_next_hop, .next_route = sgr_loadng_next_route, \
+    .layout = sgr_loadng_layout, .stop = sgr_forward_stop, .tick = sgr_loadng_tick,           \
+    .receive = sgr_loadng_receive, .sent = sgr_loadng_sent, .send = sgr_forward_send,         \
+    .next_hop = sgr_loadng_next_hop, .next_route = sgr_loadng_next_route,                     \
     .forwarding = &sgr_loadng_forwarding, .save = sgr_loadng_save
 
 /* packet.c */
@@ -129,7 +130,8 @@ void sgr_loadng_transmit_task(loadng *self, loadng_task *task);
 void sgr_loadng_flood(loadng *self, const loadng_message *message, sgr_time delay);
 
 /* agenda.c */
-loadng_task *sgr_loadng_find_task(const loadng *self, loadng_task_kind kind, const uint8_t *address);
+loadng_task *sgr_loadng_find_task(const loadng *self, loadng_task_kind kind,
+                                  const uint8_t *address);
 /* Null, and counted, if there is no room. */
 loadng_task *sgr_loadng_add_task(loadng *self, loadng_task_kind kind, const uint8_t *address,
                                  size_t length, sgr_time delay);
@@ -163,12 +165,13 @@ const uint8_t *sgr_loadng_next_hop(const sgr_node *node, sgr_time now, const sgr
 bool sgr_loadng_next_route(const sgr_node *node, sgr_time now, size_t *cursor, sgr_route *route);
 
 /* exchange.c */
-bool sgr_loadng_acceptable(const loadng *self, const sgr_frame *frame, const loadng_message *message);
+bool sgr_loadng_acceptable(const loadng *self, const sgr_frame *frame,
+                           const loadng_message *message);
 /* Adds the last link to a message's hop count and metric. Returns that link's cost. */
 uint32_t sgr_loadng_cross_link(const loadng *self, const sgr_frame *frame, loadng_message *message);
 void sgr_loadng_relay_flood(loadng *self, const sgr_frame *frame, const loadng_message *message);
 void sgr_loadng_schedule_reply(loadng *self, const loadng_message *request, const uint8_t *from,
- sgr_time delay);
+                               sgr_time delay);
 void sgr_loadng_reply(loadng *self, loadng_task *task);
 void sgr_loadng_on_rreq(loadng *self, const sgr_frame *frame, loadng_message *message);
 void sgr_loadng_on_rrep(loadng *self, const sgr_frame *frame, loadng_message *message);

@@ -1,4 +1,5 @@
-/* The collection tree: trigger, HELLO, build (Yi and Clausen, section II-D; CT sections 8 to 10). */
+/* The collection tree: trigger, HELLO, build (Yi and Clausen, section II-D; CT sections 8 to 10).
+ */
 #include "loadng/router.h"
 
 enum root_step {
@@ -31,7 +32,8 @@ static void send_hello(loadng *self)
 {
     uint8_t buffer[LOADNG_MAX_PACKET];
     sgr_node *node = &self->node;
-    uint8_t most = sgr_loadng_hello_capacity(sgr_min(node->mtu, sizeof buffer), node->address_length);
+    uint8_t most =
+        sgr_loadng_hello_capacity(sgr_min(node->mtu, sizeof buffer), node->address_length);
     uint32_t first = 0;
     do {
         uint8_t count = (uint8_t)sgr_min(self->neighbours.count - first, most);
@@ -52,8 +54,8 @@ static void on_hello(loadng *self, const sgr_frame *frame, const sgr_rfc5444_mes
     if (!listing.heard) {
         return;
     }
-    sgr_neighbour *neighbour =
-        sgr_neighbour_heard(&self->node, &self->neighbours, frame, self->config.link_hold_ms, false);
+    sgr_neighbour *neighbour = sgr_neighbour_heard(&self->node, &self->neighbours, frame,
+                                                   self->config.link_hold_ms, false);
     if (neighbour) {
         neighbour->symmetric = true;
         neighbour->lqi_out = listing.has_lqi ? listing.lqi : frame->lqi;
@@ -260,10 +262,8 @@ static void start(sgr_node *node, const sgr_setup *setup, const uint8_t *saved)
 const sgr_protocol *sgr_loadng_ctp(void)
 {
     static const sgr_protocol protocol = {
-        LOADNG_COMMON_OPERATIONS,
-        .defaults = sgr_loadng_ctp_defaults,
-        .problem = sgr_loadng_ctp_problem,
-        .start = start,
+        LOADNG_COMMON_OPERATIONS,          .defaults = sgr_loadng_ctp_defaults,
+        .problem = sgr_loadng_ctp_problem, .start = start,
         .become_root = become_root,
     };
     return &protocol;

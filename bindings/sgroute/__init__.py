@@ -1,0 +1,61 @@
+"""Routing for smart-metering networks, on power line and radio mesh."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from sgroute._core import sgr_version as _version
+from sgroute.errors import DecodeError, EngineError, InputError, SgrouteError
+
+if TYPE_CHECKING:
+    from sgroute import cost
+    from sgroute.catalogue import protocols
+    from sgroute.decoding import decode
+    from sgroute.medium import media
+    from sgroute.network import Network
+    from sgroute.results import Results, Run
+    from sgroute.running import inspect, run
+    from sgroute.scenario import Scenario
+
+__version__: str = _version()
+
+__all__ = [
+    "DecodeError",
+    "EngineError",
+    "InputError",
+    "Network",
+    "Results",
+    "Run",
+    "Scenario",
+    "SgrouteError",
+    "cost",
+    "decode",
+    "inspect",
+    "media",
+    "protocols",
+    "run",
+]
+
+# Each name is imported at first use, so that `import sgroute` and `sgroute --help` are quick.
+_HOMES = {
+    "Network": "network",
+    "Results": "results",
+    "Run": "results",
+    "Scenario": "scenario",
+    "cost": "cost",
+    "decode": "decoding",
+    "inspect": "running",
+    "media": "medium",
+    "protocols": "catalogue",
+    "run": "running",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sgroute' has no attribute {name!r}")
+    home = import_module(f"sgroute.{_HOMES[name]}")
+    return home if name == _HOMES[name] else getattr(home, name)
+
+
+def __dir__() -> list[str]:
+    return __all__
