@@ -1,0 +1,5 @@
+sgroute_sources += files(
+  'gateway.c',
+  'odds.c',
+)
+sgroute_headers += ['ddsa.h']
