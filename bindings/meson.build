@@ -31,6 +31,7 @@ python.extension_module(
   '_core',
   'swig/arrays.c',
   'swig/decode.c',
+  'swig/lone_node.c',
   link_whole: wrapper_objects,
   dependencies: sgroute_sim_dep,
   subdir: 'sgroute',

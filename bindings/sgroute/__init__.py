@@ -12,9 +12,11 @@ if TYPE_CHECKING:
     from sgroute.decoding import decode
     from sgroute.medium import media
     from sgroute.network import Network
+    from sgroute.node import Node
     from sgroute.results import Results, Run
     from sgroute.running import inspect, run
     from sgroute.scenario import Scenario
+    from sgroute.sweeps import Sweep, sweep
 
 __version__: str = _version()
 
@@ -23,30 +25,36 @@ __all__ = [
     "EngineError",
     "InputError",
     "Network",
+    "Node",
     "Results",
     "Run",
     "Scenario",
     "SgrouteError",
+    "Sweep",
     "cost",
     "decode",
     "inspect",
     "media",
     "protocols",
     "run",
+    "sweep",
 ]
 
 # Each name is imported at first use, so that `import sgroute` and `sgroute --help` are quick.
 _HOMES = {
     "Network": "network",
+    "Node": "node",
     "Results": "results",
     "Run": "results",
     "Scenario": "scenario",
+    "Sweep": "sweeps",
     "cost": "cost",
     "decode": "decoding",
     "inspect": "running",
     "media": "medium",
     "protocols": "catalogue",
     "run": "running",
+    "sweep": "sweeps",
 }
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from sgroute import _core
 from sgroute.arrays import CAPTURED
+from sgroute.errors import unknown
 
 KINDS: dict[str, int] = {
     "control": _core.SGR_FRAME_CONTROL,
@@ -14,6 +15,12 @@ KINDS: dict[str, int] = {
     "discovery": _core.SGR_FRAME_DISCOVERY,
     "backhaul": _core.SGR_FRAME_BACKHAUL,
 }
+
+
+def kind_number(kind: str) -> int:
+    if kind not in KINDS:
+        raise unknown("kind of frame", kind, KINDS)
+    return KINDS[kind]
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Every figure in a result, computed from an engine's raw record."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -208,3 +209,9 @@ def delivery_over_time(readings: Table, times_s: Floats, window_s: float) -> Flo
     first, last = np.searchsorted(offers, times_s - window_s), np.searchsorted(offers, times_s)
     shares: Floats = (running[last] - running[first]) / np.where(last > first, last - first, np.nan)
     return shares
+
+
+def single_figures(run: Mapping[str, Any]) -> dict[str, Any]:
+    """A run as one row of a table."""
+    row = {key: value for key, value in run.items() if not isinstance(value, dict | list)}
+    return row | {"dropped": sum(run["dropped"].values())}

@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from sgroute import _core, catalogue, events, experiment, frames, limits, schema
 from sgroute.arrays import EVENT_NAMES, READING, Fate, Pattern, microseconds
 from sgroute.engines.native import Simulation
-from sgroute.errors import InputError, unknown
+from sgroute.errors import InputError
 from sgroute.results import Route, Run, packet_frame, route_list
 from sgroute.running import prepare
 
@@ -193,11 +193,9 @@ class Network:
 
     def inject(self, node: NodeName, sender: NodeName, data: bytes, kind: str = "control") -> bool:
         """Hands a node a frame as if `sender` had sent it. False if the node could not take it."""
-        if kind not in frames.KINDS:
-            raise unknown("kind of frame", kind, frames.KINDS)
         with self._running() as simulation:
             ends = self._index(node), self._index(sender)
-            return simulation.inject(*ends, frames.KINDS[kind], bytes(memoryview(data))) == 0
+            return simulation.inject(*ends, frames.kind_number(kind), bytes(memoryview(data))) == 0
 
     def routes(self, node: NodeName) -> list[Route]:
         """A node's usable routes."""

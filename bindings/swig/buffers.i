@@ -34,6 +34,7 @@
 %enddef
 
 ARRAY(const uint8_t, data, length, PyBUF_SIMPLE)
+ARRAY(const uint8_t, address, address_length, PyBUF_SIMPLE)
 ARRAY(const uint8_t, secret, length, PyBUF_SIMPLE)
 ARRAY(const uint8_t, is_root, nodes, PyBUF_SIMPLE)
 ARRAY(const sgr_reading, readings, count, PyBUF_SIMPLE)

@@ -6,6 +6,7 @@
 %{
 #include "arrays.h"
 #include "decode.h"
+#include "lone_node.h"
 #include "sim/phy.h"
 
 #include <sgroute/cost.h>
@@ -50,6 +51,15 @@
 %include "sim/sim.h"
 %include "arrays.h"
 %include "decode.h"
+
+%typemap(in) lone_node *node {
+    $1 = lone_node_in($input);
+    if (!$1) {
+        SWIG_fail;
+    }
+}
+%ignore lone_node_in;
+%include "lone_node.h"
 %mutable;
 
 %include "ddsa.i"

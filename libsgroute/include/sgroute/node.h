@@ -84,8 +84,8 @@ SGR_API const char *sgr_setup_problem(const sgr_setup *setup);
 /* The bytes of memory that a node needs, or 0 if the set-up would be refused. */
 SGR_API size_t sgr_node_size(const sgr_setup *setup);
 
-/* Builds a node in `memory`, which need not be zeroed. It calls no callback. Damaged saved state
- * gives SGR_ERR_MALFORMED; start again without it. */
+/* Builds a node at the start of `memory`, which need not be zeroed. It calls no callback. Damaged
+ * saved state gives SGR_ERR_MALFORMED; start again without it. */
 SGR_API sgr_error sgr_node_start(void *memory, size_t bytes, const sgr_setup *setup, sgr_time now,
                                  sgr_node **node);
 

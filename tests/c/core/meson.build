@@ -1,0 +1,1 @@
+c_tests = ['cost', 'forward', 'memory', 'node']
