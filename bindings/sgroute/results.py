@@ -1,6 +1,7 @@
 """What running a scenario gives back."""
 
 import json
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, overload
@@ -137,6 +138,12 @@ class Run(Mapping[str, Any]):
         times_s *= step_s
         shares = metrics.delivery_over_time(readings, times_s, window_s)
         return pd.Series(shares, pd.Index(times_s, name="time_s"), name=self["label"])
+
+    def write_pcap(self, path: str | os.PathLike[str]) -> None:
+        """Writes every frame for Wireshark. The run must have been made with `capture=True`."""
+        from sgroute import pcap
+
+        pcap.write(path, self)
 
 
 class Results(Sequence[Run]):
