@@ -1,0 +1,159 @@
+#include "olsr/message.h"
+
+enum {
+    SIZE_OFFSET = 2, /* in a message and in a link group alike */
+    TTL_OFFSET = 8,
+    HOPS_OFFSET = 9,
+};
+
+uint8_t sgr_olsr_time_code(uint32_t milliseconds)
+{
+    /* In 256ths of a second, the code stands for (16 + a) x 2^b. */
+    uint32_t units = ((sgr_min(milliseconds, OLSR_LONGEST_MS) * 32U) + 124U) / 125U;
+    uint32_t exponent = 0;
+    for (; units > 31; exponent++) {
+        units = (units + 1) / 2;
+    }
+    return (uint8_t)((sgr_max(units, 16) - 16) << 4U | exponent);
+}
+
+static const char *groups_problem(const uint8_t *at, size_t left, size_t entry_size)
+{
+    while (left > 0) {
+        size_t size = left < OLSR_GROUP_HEADER ? 0 : sgr_olsr_u16(at + SIZE_OFFSET);
+        if (size < OLSR_GROUP_HEADER || size > left) {
+            return "a link message's size does not fit its HELLO";
+        }
+        if (((size - OLSR_GROUP_HEADER) & (entry_size - 1)) != 0) {
+            return "a link message ends inside a neighbour";
+        }
+        at += size;
+        left -= size;
+    }
+    return NULL;
+}
+
+static const char *body_problem(uint8_t type, const uint8_t *body, size_t length)
+{
+    size_t entry_size = sgr_olsr_entry_size(type);
+    if (sgr_olsr_is_tc(type)) {
+        bool whole =
+            length >= OLSR_BODY_HEADER && ((length - OLSR_BODY_HEADER) & (entry_size - 1)) == 0;
+        return whole ? NULL : "a TC ends inside a field";
+    }
+    if (sgr_olsr_is_hello(type)) {
+        return length < OLSR_BODY_HEADER
+                   ? "a HELLO ends inside its header"
+                   : groups_problem(body + OLSR_BODY_HEADER, length - OLSR_BODY_HEADER, entry_size);
+    }
+    if (type == OLSR_HNA && length % OLSR_NETWORK != 0) {
+        return "an HNA ends inside a network";
+    }
+    if (type == OLSR_MID && length % OLSR_ADDRESS != 0) {
+        return "a MID ends inside an address";
+    }
+    return type == OLSR_PROBE && length < OLSR_BODY_HEADER ? "a probe ends inside its header"
+                                                           : NULL;
+}
+
+const char *sgr_olsr_packet_problem(const uint8_t *packet, size_t length)
+{
+    /* Section 3.4, step 1 */
+    if (length < OLSR_PACKET_HEADER + OLSR_MESSAGE_HEADER ||
+        sgr_olsr_u16(packet) < OLSR_PACKET_HEADER + OLSR_MESSAGE_HEADER) {
+        return "the packet is too short to hold a message";
+    }
+    if (sgr_olsr_u16(packet) > length) {
+        return "the packet is shorter than its length field";
+    }
+    const uint8_t *end = sgr_olsr_packet_end(packet);
+    for (const uint8_t *at = packet + OLSR_PACKET_HEADER; at < end;) {
+        size_t left = (size_t)(end - at);
+        size_t size = left < OLSR_MESSAGE_HEADER ? 0 : sgr_olsr_u16(at + SIZE_OFFSET);
+        if (size < OLSR_MESSAGE_HEADER || size > left) {
+            return "a message's size does not fit its packet";
+        }
+        const char *problem =
+            body_problem(at[0], at + OLSR_MESSAGE_HEADER, size - OLSR_MESSAGE_HEADER);
+        if (problem) {
+            return problem;
+        }
+        at += size;
+    }
+    return NULL;
+}
+
+/* Each step is reversible, so bodies that differ in one word get different sums. */
+uint32_t sgr_olsr_digest(const olsr_message *message)
+{
+    uint32_t sum = (uint32_t)message->size << 8U | message->type;
+    for (size_t at = OLSR_MESSAGE_HEADER; at + 4 <= message->size; at += 4) {
+        sum =
+            ((sum << 13U | sum >> 19U) ^ sgr_olsr_u32(message->bytes + at)) * UINT32_C(0x9E3779B1);
+    }
+    return sum ? sum : 1;
+}
+
+void sgr_olsr_begin_packet(sgr_writer *writer)
+{
+    sgr_write_u32(writer, 0);
+}
+
+void sgr_olsr_end_packet(sgr_writer *writer, uint16_t sequence)
+{
+    sgr_patch_u16(writer, 0, writer->length);
+    sgr_patch_u16(writer, 2, sequence);
+}
+
+size_t sgr_olsr_begin_message(sgr_writer *writer, const olsr_message *header)
+{
+    size_t start = writer->length;
+    sgr_write_u32(writer, (uint32_t)header->type << 24U | (uint32_t)header->vtime << 16U);
+    sgr_write_u32(writer, header->originator);
+    sgr_write_u32(writer,
+                  (uint32_t)header->ttl << 24U | (uint32_t)header->hops << 16U | header->sequence);
+    return start;
+}
+
+size_t sgr_olsr_begin_group(sgr_writer *writer, uint8_t link_code)
+{
+    size_t start = writer->length;
+    sgr_write_u32(writer, (uint32_t)link_code << 24U);
+    return start;
+}
+
+void sgr_olsr_end_part(sgr_writer *writer, size_t start)
+{
+    sgr_patch_u16(writer, start + SIZE_OFFSET, writer->length - start);
+}
+
+void sgr_olsr_write_hello_header(sgr_writer *writer, uint8_t htime, uint8_t willingness)
+{
+    sgr_write_u32(writer, (uint32_t)htime << 8U | willingness);
+}
+
+void sgr_olsr_write_body_number(sgr_writer *writer, uint16_t number)
+{
+    sgr_write_u32(writer, (uint32_t)number << 16U);
+}
+
+void sgr_olsr_write_entry(sgr_writer *writer, const olsr_entry *entry)
+{
+    sgr_write_u32(writer, entry->address);
+    if (entry->has_quality) {
+        const olsr_quality *quality = &entry->quality;
+        const uint8_t octets[] = {quality->lq, quality->nlq, quality->probes_in,
+                                  quality->probes_out};
+        sgr_write_bytes(writer, octets, sizeof octets);
+    }
+}
+
+void sgr_olsr_copy_message(sgr_writer *writer, const olsr_message *message)
+{
+    size_t start = writer->length;
+    sgr_write_bytes(writer, message->bytes, message->size);
+    if (!writer->failed) {
+        writer->start[start + TTL_OFFSET] = message->ttl;
+        writer->start[start + HOPS_OFFSET] = message->hops;
+    }
+}
