@@ -42,7 +42,8 @@ typedef struct sgr_olsr_config {
     uint16_t snr_deviation; /* in tenths of a dB */
     sgr_gateway_choice gateway;
 
-    /* The network that a root announces by HNA. Whoever announces it is a gateway. */
+    /* The network that a root announces by HNA; 0.0.0.0/0 by default. Whoever announces it is a
+     * gateway. */
     uint8_t head_end[4];
     uint8_t head_end_prefix;
 

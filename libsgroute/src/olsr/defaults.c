@@ -50,9 +50,7 @@ void sgr_olsr_defaults(void *config, const sgr_network *network, bool root)
     sgr_olsr_config *settings = config;
     settings->metric = SGR_OLSR_ETX;
     settings->gateway = sgr_gateway_defaults();
-    /* RFC 5737's first block, which no real network uses. */
-    memcpy(settings->head_end, (const uint8_t[]){192, 0, 2, 0}, sizeof settings->head_end);
-    settings->head_end_prefix = 24;
+
     settings->willingness = OLSR_WILL_DEFAULT;
     settings->quality_window = 32;
     settings->weak_lqi = network->weak_lqi;

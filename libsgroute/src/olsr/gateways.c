@@ -78,12 +78,13 @@ void sgr_olsr_send_hna(olsr *self)
 /* Section 12.6 */
 const olsr_path *sgr_olsr_path_to_network(const olsr *self, sgr_time now, uint32_t address)
 {
+    /* The least netmask that counts. A default route leads out of the mesh, so not to a router. */
+    uint64_t netmask = sgr_olsr_find(self, address) == OLSR_NO_SLOT ? 0 : 1;
     /* Two gateways would pass a packet for their own network back and forth. */
     if (self->node.root && (address & head_end_netmask(self)) == head_end(self)) {
-        return NULL;
+        netmask = (uint64_t)head_end_netmask(self) + 1;
     }
     const olsr_path *best = NULL;
-    uint32_t netmask = 0;
     for (size_t i = 0; i < self->association_count; i++) {
         const olsr_association *association = &self->associations[i];
         if (!holds(association, now, address) || association->netmask < netmask) {
