@@ -82,5 +82,4 @@ const sgr_forwarding sgr_olsr_forwarding = {
     .choose_root = sgr_olsr_choose_root,
     .no_route = no_route,
     .outcome = note_outcome,
-    .rate_kbps = sgr_olsr_rate_kbps,
 };
