@@ -7,7 +7,7 @@ from sgroute._core import sgr_version as _version
 from sgroute.errors import DecodeError, EngineError, InputError, SgrouteError
 
 if TYPE_CHECKING:
-    from sgroute import cost
+    from sgroute import cost, ddsa
     from sgroute.catalogue import protocols
     from sgroute.decoding import decode
     from sgroute.medium import media
@@ -32,6 +32,7 @@ __all__ = [
     "SgrouteError",
     "Sweep",
     "cost",
+    "ddsa",
     "decode",
     "inspect",
     "media",
@@ -49,6 +50,7 @@ _HOMES = {
     "Scenario": "scenario",
     "Sweep": "sweeps",
     "cost": "cost",
+    "ddsa": "ddsa",
     "decode": "decoding",
     "inspect": "running",
     "media": "medium",

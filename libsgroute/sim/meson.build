@@ -10,6 +10,7 @@ libsgroute_sim = static_library(
   'channel.c',
   'heap.c',
   'hosting.c',
+  'ledger.c',
   'medium.c',
   'phy.c',
   'profile.c',

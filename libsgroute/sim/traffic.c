@@ -1,8 +1,7 @@
 /* The application on every node. A payload starts with its reading's number, so a reading is
  * known wherever a copy of it ends, without anything travelling beside the frames. */
 #include "engine.h"
-
-#define IS_REQUEST UINT32_C(0x80000000)
+#include "ledger.h"
 
 static size_t reading_count(const sgr_sim *sim)
 {
@@ -14,21 +13,13 @@ static sgr_reading *reading_at(const sgr_sim *sim, size_t number)
     return (sgr_reading *)(void *)sim->readings.bytes + number;
 }
 
-static void record_loss(const sgr_sim *sim, sgr_reading *reading, sgr_loss loss)
-{
-    if (reading->fate == SGR_FATE_OFFERED || reading->fate == SGR_FATE_DROPPED) {
-        reading->fate = sim->finished ? SGR_FATE_IN_FLIGHT : SGR_FATE_DROPPED;
-        reading->loss = (uint8_t)loss;
-    }
-}
-
 static void send(sgr_sim *sim, uint32_t number, bool from_root)
 {
     sgr_reading *reading = reading_at(sim, number);
     device *source = &sim->devices[from_root ? reading->root : reading->meter];
     bool is_request = from_root && reading->pattern == SGR_PATTERN_POLL;
     sgr_writer writer = sgr_writer_of(sim->payload, SGR_READING_ID_OCTETS);
-    sgr_write_u32(&writer, is_request ? number | IS_REQUEST : number);
+    sgr_write_u32(&writer, is_request ? number | SGR_LEDGER_REQUEST : number);
     const sgr_packet packet = {
         .size = sizeof packet,
         .destination = sim->devices[from_root ? reading->meter : reading->root].address,
@@ -40,7 +31,7 @@ static void send(sgr_sim *sim, uint32_t number, bool from_root)
     };
     reading->fate = SGR_FATE_OFFERED;
     if (!source->node) {
-        record_loss(sim, reading, SGR_LOSS_NODE_DOWN);
+        sgr_ledger_lose(reading, number, SGR_LOSS_NODE_DOWN, sim->finished);
         return;
     }
     sgr_node_send(source->node, sim->now, &packet);
@@ -89,7 +80,7 @@ static bool offers_valid(const sgr_sim *sim, const sgr_reading *readings, size_t
         }
         latest = reading->offered_us > latest ? reading->offered_us : latest;
     }
-    return !sim->finished && count < IS_REQUEST - reading_count(sim);
+    return !sim->finished && count < SGR_LEDGER_REQUEST - reading_count(sim);
 }
 
 sgr_error sgr_sim_offer(sgr_sim *sim, const sgr_reading *readings, size_t count)
@@ -116,10 +107,8 @@ static sgr_reading *reading_in(const sgr_sim *sim, const sgr_packet *packet, uin
 {
     sgr_reader reader = sgr_reader_of(packet->payload, packet->length);
     *id = sgr_read_u32(&reader);
-    uint32_t number = *id & ~IS_REQUEST;
-    bool known = !reader.failed && number < reading_count(sim) &&
-                 reading_at(sim, number)->fate >= SGR_FATE_OFFERED;
-    return known ? reading_at(sim, number) : NULL;
+    return reader.failed ? NULL
+                         : sgr_ledger_find((void *)sim->readings.bytes, reading_count(sim), *id);
 }
 
 void sgr_sim_on_deliver(void *context, const sgr_packet *packet)
@@ -128,31 +117,11 @@ void sgr_sim_on_deliver(void *context, const sgr_packet *packet)
     sgr_sim *sim = self->sim;
     uint32_t id = 0;
     sgr_reading *reading = reading_in(sim, packet, &id);
-    if (!reading) {
-        return;
+    const sgr_arrival arrival = {sim->now, self->index, self->root, packet->hops};
+    if (reading && sgr_ledger_arrive(reading, id, &arrival)) {
+        id &= ~SGR_LEDGER_REQUEST;
+        sgr_sim_append(sim, &sim->polls_heard, &id, sizeof id);
     }
-    if (id & IS_REQUEST) {
-        if (!reading->answered && self->index == reading->meter) {
-            reading->answered = true;
-            id &= ~IS_REQUEST;
-            sgr_sim_append(sim, &sim->polls_heard, &id, sizeof id);
-        }
-        return;
-    }
-    /* A delivery at the wrong node is left without a fate, which fails the run's accounting. */
-    bool upward = reading->pattern != SGR_PATTERN_COMMAND;
-    if (upward ? !self->root && self->index != reading->root : self->index != reading->meter) {
-        return;
-    }
-    if (reading->fate == SGR_FATE_DELIVERED) {
-        reading->duplicates = (uint16_t)sgr_min(reading->duplicates + 1U, UINT16_MAX);
-        return;
-    }
-    reading->fate = SGR_FATE_DELIVERED;
-    reading->loss = SGR_LOSS_NONE;
-    reading->delivered_us = sim->now;
-    reading->hops = packet->hops;
-    reading->root = upward ? self->index : reading->root;
 }
 
 void sgr_sim_on_drop(void *context, const sgr_packet *packet, sgr_loss loss)
@@ -160,9 +129,8 @@ void sgr_sim_on_drop(void *context, const sgr_packet *packet, sgr_loss loss)
     const device *self = context;
     uint32_t id = 0;
     sgr_reading *reading = reading_in(self->sim, packet, &id);
-    /* Once a poll is answered, its fate is the answer's. */
-    if (reading && !((id & IS_REQUEST) && reading->answered)) {
-        record_loss(self->sim, reading, loss);
+    if (reading) {
+        sgr_ledger_lose(reading, id, loss, self->sim->finished);
     }
 }
 

@@ -119,6 +119,7 @@ static sgr_loss pass_to(sgr_node *node, const sgr_packet *packet, const uint8_t 
     if (node->host->forward) {
         return node->host->forward(node->context, packet, next_hop);
     }
+    const sgr_forwarding *rules = node->protocol->forwarding;
     uint8_t header[SGR_MESH_HEADER_MAX];
     sgr_writer writer = sgr_writer_of(header, sizeof header);
     sgr_mesh_write(&writer, packet, node->address_length, forwarder(node)->max_hops);
@@ -131,6 +132,7 @@ static sgr_loss pass_to(sgr_node *node, const sgr_packet *packet, const uint8_t 
         .tail = packet->payload,
         .tail_length = packet->length,
         .note = note_of(packet),
+        .rate_kbps = rules->rate_kbps ? rules->rate_kbps(node, next_hop) : 0,
         .traffic_class = packet->traffic_class,
     };
     return sgr_transmit(node, &frame);

@@ -17,6 +17,8 @@ typedef struct sgr_forwarding {
     /* A unicast has ended. After a failure, true asks for another try. */
     bool (*outcome)(sgr_node *node, const sgr_packet *packet, const uint8_t *next_hop,
                     const sgr_outcome *outcome);
+    /* The rate for data frames to a neighbour; 0 leaves it to the link layer. */
+    uint32_t (*rate_kbps)(const sgr_node *node, const uint8_t *next_hop);
 } sgr_forwarding;
 
 /* The first member of the state of a protocol that forwards this way. Its `layout` carves `held`,

@@ -10,7 +10,7 @@ static sgr_time node_time(const sgr_node *node, sgr_time host_time)
     return host_time > node->epoch + node->now ? host_time - node->epoch : node->now;
 }
 
-static sgr_error enter(sgr_node *node, sgr_time now, bool arguments_valid)
+sgr_error sgr_node_enter(sgr_node *node, sgr_time now, bool arguments_valid)
 {
     if (!node || !arguments_valid) {
         return SGR_ERR_ARGUMENT;
@@ -54,7 +54,7 @@ static sgr_packet with_source(const sgr_node *node, const sgr_packet *packet)
 
 sgr_error sgr_node_stop(sgr_node *node, sgr_time now)
 {
-    sgr_error error = enter(node, now, true);
+    sgr_error error = sgr_node_enter(node, now, true);
     if (error == SGR_OK) {
         node->protocol->stop(node);
         node->deadline = SGR_NEVER;
@@ -71,7 +71,7 @@ sgr_time sgr_node_deadline(const sgr_node *node)
 
 sgr_error sgr_node_tick(sgr_node *node, sgr_time now)
 {
-    sgr_error error = enter(node, now, true);
+    sgr_error error = sgr_node_enter(node, now, true);
     if (error == SGR_OK) {
         node->deadline = SGR_NEVER;
         node->protocol->tick(node);
@@ -82,7 +82,7 @@ sgr_error sgr_node_tick(sgr_node *node, sgr_time now)
 
 sgr_error sgr_node_receive(sgr_node *node, sgr_time now, const sgr_frame *frame)
 {
-    sgr_error error = enter(node, now, frame_valid(frame) && frame->neighbour);
+    sgr_error error = sgr_node_enter(node, now, frame_valid(frame) && frame->neighbour);
     if (error != SGR_OK) {
         return error;
     }
@@ -100,7 +100,7 @@ sgr_error sgr_node_receive(sgr_node *node, sgr_time now, const sgr_frame *frame)
 sgr_error sgr_node_sent(sgr_node *node, sgr_time now, const sgr_frame *frame,
                         const sgr_outcome *outcome)
 {
-    sgr_error error = enter(node, now, frame_valid(frame) && outcome_valid(outcome));
+    sgr_error error = sgr_node_enter(node, now, frame_valid(frame) && outcome_valid(outcome));
     if (error == SGR_OK) {
         node->protocol->sent(node, frame, outcome);
         node->busy = false;
@@ -110,7 +110,7 @@ sgr_error sgr_node_sent(sgr_node *node, sgr_time now, const sgr_frame *frame,
 
 sgr_error sgr_node_send(sgr_node *node, sgr_time now, const sgr_packet *packet)
 {
-    sgr_error error = enter(node, now, packet_valid(packet));
+    sgr_error error = sgr_node_enter(node, now, packet_valid(packet));
     if (error == SGR_OK) {
         sgr_packet whole = with_source(node, packet);
         node->protocol->send(node, &whole);
@@ -125,9 +125,9 @@ sgr_error sgr_node_forwarded(sgr_node *node, sgr_time now, const sgr_packet *pac
     if (node && !node->protocol->forwarding) {
         return SGR_ERR_UNSUPPORTED;
     }
-    sgr_error error =
-        enter(node, now,
-              packet_valid(packet) && packet->destination && next_hop && outcome_valid(outcome));
+    sgr_error error = sgr_node_enter(node, now,
+                                     packet_valid(packet) && packet->destination && next_hop &&
+                                         outcome_valid(outcome));
     if (error == SGR_OK) {
         sgr_packet whole = with_source(node, packet);
         sgr_forward_outcome(node, &whole, next_hop, outcome);
@@ -141,7 +141,7 @@ sgr_error sgr_node_become_root(sgr_node *node, sgr_time now)
     if (node && !node->protocol->become_root) {
         return SGR_ERR_UNSUPPORTED;
     }
-    sgr_error error = enter(node, now, true);
+    sgr_error error = sgr_node_enter(node, now, true);
     if (error == SGR_OK) {
         node->protocol->become_root(node);
         node->busy = false;

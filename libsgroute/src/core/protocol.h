@@ -66,6 +66,9 @@ struct sgr_protocol {
     void (*save)(const sgr_node *node, uint8_t saved[SGR_SAVED_STATE]);
 };
 
+/* Begins a public call, which ends by clearing `busy` if this gave SGR_OK. */
+sgr_error sgr_node_enter(sgr_node *node, sgr_time now, bool arguments_valid);
+
 /* Addresses */
 
 static inline bool sgr_same(const sgr_node *node, const uint8_t *left, const uint8_t *right)

@@ -132,7 +132,8 @@ def test_help_and_import_load_no_heavy_library():
     script = (
         "import sys, contextlib, sgroute.cli\n"
         "with contextlib.suppress(SystemExit): sgroute.cli.main(['--help'])\n"
-        "sys.exit(', '.join({'matplotlib', 'pandapower', 'dss', 'pandas', 'numpy'} & set(sys.modules)) or 0)"
+        "heavy = {'matplotlib', 'pandapower', 'dss', 'pandas', 'numpy'}\n"
+        "sys.exit(', '.join(heavy & set(sys.modules)) or 0)"
     )
     finished = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (finished.returncode, finished.stderr) == (0, "")
