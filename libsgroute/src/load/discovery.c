@@ -23,7 +23,7 @@ typedef struct discovery {
     uint8_t need; /* a load_need */
     uint8_t tries;
     uint8_t deferrals;
-    uint8_t failures;
+    uint8_t rest_doublings;
     uint8_t destination[];
 } discovery;
 
@@ -101,7 +101,7 @@ void sgr_load_seek_afresh(load *self, const uint8_t *destination)
         /* The ACCEPT must reach the device before an RREQ does. */
         sgr_time accepted = self->node.now + sgr_ms(self->config.rreq_max_jitter_ms);
         row->due = row->stage == RESTING ? 0 : later(row->due, accepted);
-        row->tries = row->failures = 0;
+        row->tries = row->rest_doublings = 0;
         run_at(self, accepted);
     }
 }
@@ -118,8 +118,8 @@ void sgr_load_note_flood(load *self)
 static void give_up(load *self, discovery *row)
 {
     row->stage = RESTING;
-    row->due = self->node.now + (sgr_ms(self->config.net_traversal_time_ms) << row->failures);
-    row->failures = (uint8_t)sgr_min(row->failures + 1U, MOST_REST_DOUBLINGS);
+    row->due = self->node.now + (sgr_ms(self->config.net_traversal_time_ms) << row->rest_doublings);
+    row->rest_doublings = (uint8_t)sgr_min(row->rest_doublings + 2U, MOST_REST_DOUBLINGS);
     sgr_notify(&self->node, SGR_EVENT_DISCOVERY_FAILED, row->destination, 0);
     sgr_load_unpark(self, row->destination, false);
     sgr_forward_review(&self->node);

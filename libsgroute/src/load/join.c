@@ -63,7 +63,7 @@ static void on_beacon(load *self, const sgr_frame *frame, uint16_t rc_coord)
     load_cost link = sgr_load_link_cost(self, frame, LOAD_COST_G3);
     bool ghost = self->config.rc_coord && rc_coord == RC_COORD_GHOST;
     uint32_t cost = self->config.rc_coord ? sgr_min(rc_coord, RC_COORD_UNKNOWN) + link.route : 0;
-    uint32_t doubt = ghost ? 2 : sgr_min(link.weak_links, 3);
+    uint32_t doubt = link.weak_links + (ghost ? LOAD_MAX_WEAK_LINKS : 0U);
     uint32_t rank = doubt << 24U | cost << 8U | (uint32_t)(SGR_LQI_BEST - frame->lqi);
     if (self->join_step == SCANNING && rank < self->agent.rank) {
         self->agent = (load_agent){rank, sgr_load_address(self, frame->neighbour)};

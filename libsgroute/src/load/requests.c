@@ -3,9 +3,10 @@
 
 #include "core/neighbours.h"
 
-/* A link that has failed is worse than any likely number of weak ones. */
+/* A link that has broken counts as this many weak ones. */
 enum {
-    DISTRUSTED_WEAK_LINKS = 8
+    DISTRUSTED_WEAK_LINKS = 3,
+    JUST_BROKEN_WEAK_LINKS = 9,
 };
 
 static uint8_t *way_back(const load *self, load_request *request)
@@ -56,6 +57,20 @@ static load_request *add(load *self, const load_message *message)
     return request;
 }
 
+/* A fresh break counts for more than an old one. Otherwise a one-way link that fails every time
+ * would tie with a good link that failed once, and win whenever it is the shorter way. */
+static uint8_t distrust(const load *self, const uint8_t *address)
+{
+    uint32_t hold_ms = self->config.distrust_ms;
+    if (hold_ms == 0 || !sgr_neighbour_blacklisted(&self->node, &self->neighbours, address)) {
+        return 0;
+    }
+    const sgr_neighbour *neighbour = sgr_table_find(&self->neighbours, address);
+    uint32_t left_ms = hold_ms - sgr_min(hold_ms, self->config.request_hold_ms);
+    bool fresh = neighbour->blacklisted_until >= sgr_expiry_after(&self->node, left_ms);
+    return fresh ? JUST_BROKEN_WEAK_LINKS : DISTRUSTED_WEAK_LINKS;
+}
+
 /* Section 6.2 for hop counts, and III.A for G3's cost. */
 load_cost sgr_load_link_cost(const load *self, const sgr_frame *frame, uint8_t cost_type)
 {
@@ -67,10 +82,7 @@ load_cost sgr_load_link_cost(const load *self, const sgr_frame *frame, uint8_t c
         cost.route = (uint8_t)sgr_clamp(whole / SGR_COST_ONE, 1, UINT8_MAX);
         cost.weak_links |= link.outbound.known && link.outbound.lqi < config->weak_lqi;
     }
-    if (config->distrust_ms > 0 &&
-        sgr_neighbour_blacklisted(&self->node, &self->neighbours, frame->neighbour)) {
-        cost.weak_links = DISTRUSTED_WEAK_LINKS;
-    }
+    cost.weak_links = (uint8_t)sgr_max(cost.weak_links, distrust(self, frame->neighbour));
     return cost;
 }
 
@@ -137,7 +149,8 @@ static sgr_time wait_before_announcing(load *self, load_cost link, bool is_desti
     sgr_time wait = is_destination ? sgr_ms(config->single_rrep ? config->rrep_wait_ms : 0)
                                    : sgr_jitter(&self->node, 0, config->rreq_max_jitter_ms);
     if (link.weak_links >= DISTRUSTED_WEAK_LINKS) {
-        return wait + sgr_ms(config->net_traversal_time_ms / 2);
+        /* Time for a copy to come the long way round: most of a traversal after a fresh break. */
+        return wait + (sgr_ms(config->net_traversal_time_ms / 12) * link.weak_links);
     }
     return wait + sgr_ms(link.weak_links > 0 ? config->weak_wait_ms : 0);
 }
