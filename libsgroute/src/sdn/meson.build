@@ -1,0 +1,26 @@
+sgroute_sources += files(
+  'channel.c',
+  'client.c',
+  'controller.c',
+  'cost.c',
+  'defaults.c',
+  'directory.c',
+  'discovery.c',
+  'dodag.c',
+  'family.c',
+  'flows.c',
+  'forwarding.c',
+  'links.c',
+  'lldp.c',
+  'node.c',
+  'openflow.c',
+  'packet.c',
+  'print.c',
+  'root.c',
+  'router.c',
+  'server.c',
+  'status.c',
+  'updates.c',
+)
+sgroute_headers += ['sdn.h']
+sgroute_families += ['sdn']
