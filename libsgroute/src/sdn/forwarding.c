@@ -136,6 +136,10 @@ void sgr_sdn_forward(sdn_node *self, sdn_packet *packet)
     verdict result = try_packet(self, packet);
     if (result.wait) {
         hold(self, packet, SGR_LOSS_HOLD_FULL);
+    } else if (result.loss == SGR_LOSS_QUEUE_FULL && self->held.used > 0) {
+        /* The link layer is full of packets that were held, and this one queues behind the rest. */
+        hold(self, packet, result.loss);
+        review_after_pause(self);
     } else if (result.loss != SGR_LOSS_NONE) {
         sgr_sdn_hand_up(self, packet, result.loss);
     }
