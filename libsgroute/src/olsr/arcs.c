@@ -57,8 +57,8 @@ static uint32_t read_arcs(olsr *self, const olsr_message *message, olsr_arc *arc
                                   : sgr_olsr_find(self, entry.address);
         if (slot == OLSR_NO_SLOT) {
             *whole = *whole && !symmetric;
-        } else if (!self->marks[slot].flag) {
-            self->marks[slot].flag = true;
+        } else if (!self->flags[slot]) {
+            self->flags[slot] = true;
             uint16_t cost = symmetric ? sgr_olsr_entry_cost(self, &entry) : OLSR_UNUSABLE;
             arcs[count++] = (olsr_arc){.to = slot, .cost = cost, .until = OLSR_WITH_LIST};
         }
@@ -73,7 +73,7 @@ static uint32_t keep_unnamed(const olsr *self, const olsr_list *list, olsr_arc *
     for (size_t i = 0; i < list->count; i++) {
         olsr_arc arc = self->arcs[list->start + i];
         arc.until = sgr_min(arc.until, list->until);
-        if (!self->marks[arc.to].flag && sgr_olsr_alive(self, arc.until)) {
+        if (!self->flags[arc.to] && sgr_olsr_alive(self, arc.until)) {
             arcs[count++] = arc;
         }
     }
@@ -84,7 +84,7 @@ static uint32_t keep_usable(olsr *self, olsr_arc *arcs, uint32_t count)
 {
     uint32_t kept = 0;
     for (uint32_t i = 0; i < count; i++) {
-        self->marks[arcs[i].to].flag = false;
+        self->flags[arcs[i].to] = false;
         if (arcs[i].cost != OLSR_UNUSABLE) {
             arcs[kept++] = arcs[i];
         }
@@ -121,6 +121,7 @@ static bool rebuild(olsr *self, olsr_list *list, const olsr_message *message, ui
         sgr_count_table_full(&self->node);
         return sgr_olsr_clear_list(list);
     }
+    OLSR_PREFETCH(&self->arcs[list->start]);
     olsr_arc *arcs = &self->arcs[self->arcs_used + 1];
     bool whole = true;
     uint32_t count = read_arcs(self, message, arcs, &whole);

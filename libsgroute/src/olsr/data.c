@@ -82,4 +82,5 @@ const sgr_forwarding sgr_olsr_forwarding = {
     .choose_root = sgr_olsr_choose_root,
     .no_route = no_route,
     .outcome = note_outcome,
+    .rate_kbps = sgr_olsr_rate_kbps,
 };

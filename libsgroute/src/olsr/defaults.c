@@ -10,10 +10,11 @@ enum {
 static void set_timers(sgr_olsr_config *config, const sgr_network *network)
 {
     /* A HELLO takes one frame time, and another for every eight neighbours that it lists. One round
-     * of them is to fill an eighth of the channel, and one round of TCs about as much. */
+     * of them is to fill at most an eighth of the channel. Each router's TC is heard about four
+     * times in a neighbourhood, in half a frame time, and those are to fill a twenty-fourth. */
     uint32_t neighbours = sgr_min(network->neighbours, OLSR_MOST_NEIGHBOURS);
     uint32_t hello = sgr_frames_ms(network, neighbours * (8 + neighbours));
-    uint32_t tc = sgr_frames_ms(network, sgr_saturating_mul(network->nodes, 12));
+    uint32_t tc = sgr_frames_ms(network, sgr_saturating_mul(network->nodes, 48));
     /* Vtime must be able to span several intervals. */
     config->hello_interval_ms = sgr_clamp(hello, 2000, OLSR_LONGEST_MS / 4);
     config->tc_interval_ms = sgr_clamp(
@@ -52,7 +53,7 @@ void sgr_olsr_defaults(void *config, const sgr_network *network, bool root)
     settings->gateway = sgr_gateway_defaults();
 
     settings->willingness = OLSR_WILL_DEFAULT;
-    settings->quality_window = 32;
+    settings->quality_window = 64;
     settings->weak_lqi = network->weak_lqi;
     settings->link_failures = 3;
     settings->max_hops = (uint8_t)sgr_clamp((3U * network->depth) + 4, 14, UINT8_MAX);

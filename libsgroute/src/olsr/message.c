@@ -141,10 +141,7 @@ void sgr_olsr_write_entry(sgr_writer *writer, const olsr_entry *entry)
 {
     sgr_write_u32(writer, entry->address);
     if (entry->has_quality) {
-        const olsr_quality *quality = &entry->quality;
-        const uint8_t octets[] = {quality->lq, quality->nlq, quality->probes_in,
-                                  quality->probes_out};
-        sgr_write_bytes(writer, octets, sizeof octets);
+        sgr_write_bytes(writer, (const uint8_t *)&entry->quality, sizeof entry->quality);
     }
 }
 

@@ -66,6 +66,8 @@ typedef struct olsr_quality {
     uint8_t probes_out;
 } olsr_quality;
 
+_Static_assert(sizeof(olsr_quality) == 4, "it is copied from the wire as it is");
+
 /* One neighbour in a HELLO or a TC. */
 typedef struct olsr_entry {
     uint32_t address;
@@ -223,7 +225,7 @@ static inline bool sgr_olsr_next_in_group(olsr_entries *entries, olsr_entry *ent
     };
     entries->at += OLSR_ADDRESS;
     if (entries->has_quality) {
-        entry->quality = (olsr_quality){at[4], at[5], at[6], at[7]};
+        memcpy(&entry->quality, at + OLSR_ADDRESS, sizeof entry->quality);
         entries->at += OLSR_ADDRESS;
     }
     return true;

@@ -5,6 +5,8 @@
  * carry floods and appear in TCs. When every link costs the same, this is the RFC's rule. */
 #include "olsr/router.h"
 
+#define SEVERAL UINT16_MAX
+
 /* The arcs from a neighbour that may be an MPR; none for any other link. */
 typedef struct span {
     const olsr_arc *at;
@@ -25,16 +27,18 @@ static span arcs_from(const olsr *self, const olsr_link *link)
     return (span){first, relays ? first + list->count : first};
 }
 
-/* A mark's `limit` is the dearest way that would cover its router, or 0 if none is needed. */
-static bool covers(const olsr *self, const olsr_link *link, const olsr_arc *arc)
-{
-    return (uint32_t)link->cost + arc->cost <= self->marks[arc->to].limit &&
-           sgr_olsr_alive(self, arc->until);
-}
-
 static uint32_t with_slack(uint32_t cost)
 {
     return cost + (cost / 4);
+}
+
+/* A mark's `limit` is the dearest way that would cover its router, or 0 if none is needed. */
+static inline bool covers(const olsr *self, const olsr_link *link, const olsr_arc *arc)
+{
+    uint32_t limit = self->marks[arc->to].limit;
+    /* An MPR gets the slack twice, so that noise in the costs does not unseat it. */
+    return (uint32_t)link->cost + arc->cost <= (link->was_mpr ? with_slack(limit) : limit) &&
+           (arc->until == OLSR_WITH_LIST || sgr_olsr_alive(self, arc->until));
 }
 
 static void set_limits(olsr *self)
@@ -64,15 +68,18 @@ static void set_limits(olsr *self)
     self->mprs_valid_until = valid_until;
 }
 
-/* Step 2, and for each router the number of neighbours that cover it. */
+/* Step 2, and for each router whether one neighbour alone covers it. */
 static void count_providers(olsr *self)
 {
     for (olsr_link *link = self->links; link < self->links + self->link_count; link++) {
         span arcs = arcs_from(self, link);
+        uint16_t number = (uint16_t)(link - self->links + 1);
         uint16_t degree = 0;
+        link->was_mpr = link->is_mpr;
         for (const olsr_arc *arc = arcs.at; arc < arcs.end; arc++) {
             if (covers(self, link, arc)) {
-                self->marks[arc->to].providers++;
+                uint16_t *provider = &self->marks[arc->to].provider;
+                *provider = *provider ? SEVERAL : number;
                 degree++;
             }
         }
@@ -80,17 +87,6 @@ static void count_providers(olsr *self)
         link->reach = degree;
         link->is_mpr = false;
     }
-}
-
-static bool is_sole_provider(const olsr *self, const olsr_link *link)
-{
-    span arcs = arcs_from(self, link);
-    for (const olsr_arc *arc = arcs.at; link->degree > 0 && arc < arcs.end; arc++) {
-        if (self->marks[arc->to].providers == 1 && covers(self, link, arc)) {
-            return true;
-        }
-    }
-    return false;
 }
 
 static void select_link(olsr *self, olsr_link *link)
@@ -116,14 +112,14 @@ static uint16_t reach_of(const olsr *self, const olsr_link *link)
     return (uint16_t)reach;
 }
 
-/* Step 4.2 */
+/* Step 4.2, except that a present MPR wins a tie in reach. */
 static olsr_link *most_promising(const olsr *self)
 {
     olsr_link *best = NULL;
     uint64_t best_rank = 0;
     for (olsr_link *link = self->links; link < self->links + self->link_count; link++) {
-        uint64_t rank =
-            (uint64_t)link->willingness << 32U | (uint32_t)link->reach << 16U | link->degree;
+        uint64_t rank = (uint64_t)link->willingness << 48U | (uint64_t)link->reach << 32U |
+                        (uint32_t)link->was_mpr << 16U | link->degree;
         if (link->reach > 0 && rank > best_rank) {
             best = link;
             best_rank = rank;
@@ -139,11 +135,16 @@ void sgr_olsr_select_mprs(olsr *self)
     }
     set_limits(self);
     count_providers(self);
-    /* Steps 1 and 3 */
+    /* Step 1 */
     for (olsr_link *link = self->links; link < self->links + self->link_count; link++) {
-        if (usable(self, link) &&
-            (link->willingness == OLSR_WILL_ALWAYS || is_sole_provider(self, link))) {
+        if (usable(self, link) && link->willingness == OLSR_WILL_ALWAYS) {
             select_link(self, link);
+        }
+    }
+    /* Step 3 */
+    for (const olsr_mark *mark = self->marks; mark < self->marks + self->slots; mark++) {
+        if (mark->limit && mark->provider && mark->provider != SEVERAL) {
+            select_link(self, &self->links[mark->provider - 1]);
         }
     }
     /* Reach only falls, so a leader whose reach is still as recorded is the true leader. */

@@ -2,6 +2,7 @@
 #include "olsr/router.h"
 
 enum {
+    CACHE_LINE = 64,
     WINDOW = 32, /* the bits of olsr_peer.seen */
 };
 
@@ -146,9 +147,29 @@ static olsr_link *receive_local(olsr *self, olsr_link *link, const sgr_frame *fr
     return link;
 }
 
+static void prefetch_state(const olsr *self)
+{
+    for (size_t at = sizeof self->node; at < sizeof *self + sizeof *self->search;
+         at += CACHE_LINE) {
+        OLSR_PREFETCH((const uint8_t *)self + at);
+    }
+}
+
+static void prefetch_originators(const olsr *self, const uint8_t *at, const uint8_t *end)
+{
+    while (at < end) {
+        const olsr_message message = sgr_olsr_message_at(at);
+        uint32_t slot = sgr_olsr_home_slot(self, message.originator);
+        OLSR_PREFETCH(&self->peers[slot]);
+        OLSR_PREFETCH(&self->lists[slot]);
+        at += message.size;
+    }
+}
+
 bool sgr_olsr_receive(sgr_node *node, const sgr_frame *frame)
 {
     olsr *self = sgr_olsr_of(node);
+    prefetch_state(self);
     if (frame->kind == SGR_FRAME_DATA) {
         return sgr_forward_receive(node, frame);
     }
@@ -160,12 +181,14 @@ bool sgr_olsr_receive(sgr_node *node, const sgr_frame *frame)
         self->search->valid_until = 0;
     }
     const uint8_t *at = frame->data + OLSR_PACKET_HEADER;
+    const uint8_t *end = sgr_olsr_packet_end(frame->data);
+    prefetch_originators(self, at, end);
     olsr_link *link = sgr_olsr_link_at(self, sgr_olsr_find(self, sgr_olsr_u32(frame->neighbour)));
     if (link && self->config.metric != SGR_OLSR_HOPS &&
         sgr_olsr_message_at(at).type != OLSR_PROBE) {
         sgr_olsr_count_packet(self, link, sgr_olsr_packet_sequence(frame->data));
     }
-    for (const uint8_t *end = sgr_olsr_packet_end(frame->data); at < end;) {
+    while (at < end) {
         const olsr_message message = sgr_olsr_message_at(at);
         at += message.size;
         if (message.ttl == 0 || message.originator == self->address) {

@@ -1,10 +1,16 @@
 /* The directory of addresses: an open hash table whose entries never move. */
 #include "olsr/router.h"
 
+/* Slots beyond `routers`, so that distant routers cannot crowd out every neighbour. */
+static uint32_t reserve(const sgr_olsr_config *config)
+{
+    return sgr_min(config->neighbours, 8);
+}
+
 uint16_t sgr_olsr_slots(const sgr_olsr_config *config)
 {
     /* A third of the slots stay free. */
-    return (uint16_t)((((uint32_t)config->routers + config->neighbours + 1) * 3 / 2) + 1);
+    return (uint16_t)((((uint32_t)config->routers + reserve(config) + 1) * 3 / 2) + 1);
 }
 
 void sgr_olsr_start_peers(olsr *self)
@@ -14,7 +20,7 @@ void sgr_olsr_start_peers(olsr *self)
         self->peers[slot] = (olsr_peer){.link = OLSR_FREE};
     }
     memset(self->lists, 0, 2 * sizeof *self->lists * self->slots);
-    memset(self->marks, 0, sizeof *self->marks * self->slots);
+    memset(self->flags, 0, sizeof *self->flags * self->slots);
     self->own_slot = sgr_olsr_add_peer(self, self->address, true);
 }
 
@@ -39,7 +45,7 @@ uint16_t sgr_olsr_find_displaced(const olsr *self, uint32_t address)
 uint16_t sgr_olsr_add_peer(olsr *self, uint32_t address, bool neighbour)
 {
     if (self->peer_count >
-        (uint32_t)self->config.routers + (neighbour ? self->config.neighbours : 0U)) {
+        (uint32_t)self->config.routers + (neighbour ? reserve(&self->config) : 0)) {
         self->crowded = true;
         return OLSR_NO_SLOT;
     }
@@ -60,9 +66,9 @@ static void mark_list(olsr *self, uint16_t slot, olsr_list *list)
         *list = (olsr_list){0};
         return;
     }
-    self->marks[slot].flag = true;
+    self->flags[slot] = true;
     for (size_t i = 0; i < list->count; i++) {
-        self->marks[self->arcs[list->start + i].to].flag = true;
+        self->flags[self->arcs[list->start + i].to] = true;
     }
 }
 
@@ -72,22 +78,22 @@ void sgr_olsr_sweep_peers(olsr *self)
         return;
     }
     self->crowded = false;
-    self->marks[self->own_slot].flag = true;
+    self->flags[self->own_slot] = true;
     for (uint16_t slot = 0; slot < self->slots; slot++) {
         mark_list(self, slot, sgr_olsr_tc_list(self, slot));
         mark_list(self, slot, sgr_olsr_hello_list(self, slot));
     }
     for (size_t i = 0; i < self->association_count; i++) {
-        self->marks[self->associations[i].gateway].flag = true;
+        self->flags[self->associations[i].gateway] = true;
     }
     for (uint16_t slot = 0; slot < self->slots; slot++) {
         olsr_peer *peer = &self->peers[slot];
-        if (!self->marks[slot].flag && peer->link == OLSR_NO_LINK &&
+        if (!self->flags[slot] && peer->link == OLSR_NO_LINK &&
             !sgr_olsr_alive(self, peer->seen_until)) {
             peer->link = OLSR_FREE;
             self->peer_count--;
         }
-        self->marks[slot].flag = false;
+        self->flags[slot] = false;
     }
     self->search->valid_until = 0;
 }

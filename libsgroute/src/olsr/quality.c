@@ -3,7 +3,7 @@
 
 enum {
     RESTART_GAP = 256, /* a longer jump in a neighbour's numbers means that it restarted */
-    LQI_SAMPLES = 4,   /* the weight of the first packet's signal quality */
+    LQI_SAMPLES = 16,  /* the weight of the first packet's signal quality */
     LQ_FULL = 255,
     TO_RATIO = SGR_RATIO_ONE / LQ_FULL,
 };
@@ -23,17 +23,17 @@ static uint16_t link_cost(uint32_t cost)
     return cost == SGR_COST_INFINITE ? OLSR_UNUSABLE : (uint16_t)sgr_min(cost, OLSR_UNUSABLE - 1);
 }
 
-uint16_t sgr_olsr_entry_cost(const olsr *self, const olsr_entry *entry)
+uint16_t sgr_olsr_measured_cost(const olsr *self, olsr_quality quality)
 {
-    const olsr_quality *quality = &entry->quality;
-    if (!entry->has_quality || self->config.metric == SGR_OLSR_HOPS) {
+    if (self->config.metric == SGR_OLSR_MARA) {
+        return link_cost(mara_choice_of(self, &quality).cost);
+    }
+    /* Most links are perfect, and need no division. */
+    if ((quality.lq & quality.nlq) == LQ_FULL) {
         return SGR_COST_ONE;
     }
-    if (self->config.metric == SGR_OLSR_MARA) {
-        return link_cost(mara_choice_of(self, quality).cost);
-    }
     return link_cost(
-        sgr_cost_etx((uint16_t)(quality->nlq * TO_RATIO), (uint16_t)(quality->lq * TO_RATIO)));
+        sgr_cost_etx((uint16_t)(quality.nlq * TO_RATIO), (uint16_t)(quality.lq * TO_RATIO)));
 }
 
 olsr_entry sgr_olsr_entry_of(const olsr *self, const olsr_link *link)

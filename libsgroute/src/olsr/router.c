@@ -21,6 +21,7 @@ static void layout(sgr_arena *arena, const sgr_setup *setup)
     self->links = sgr_arena_take(arena, config->neighbours, sizeof *self->links);
     self->peers = sgr_arena_take(arena, slots, sizeof *self->peers);
     self->lists = sgr_arena_take(arena, 2 * slots, sizeof *self->lists);
+    self->flags = sgr_arena_take(arena, slots, sizeof *self->flags);
     self->marks = sgr_arena_take(arena, slots, sizeof *self->marks);
     olsr_search search = {.paths = sgr_arena_take(arena, slots, sizeof *search.paths)};
     search.heap = sgr_arena_take(arena, slots + 1, sizeof *search.heap);

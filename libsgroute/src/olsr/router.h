@@ -18,6 +18,14 @@
 #define OLSR_MOST_NEIGHBOURS 4096
 #define OLSR_MOST_LINKS (UINT32_C(1) << 24U)
 
+/* A simulator holds more routers than the processor's cache does. Asking early for what a packet
+ * will touch lets the cache misses overlap. */
+#if defined(__GNUC__) && UINTPTR_MAX > UINT32_MAX
+#define OLSR_PREFETCH(address) __builtin_prefetch(address)
+#else
+#define OLSR_PREFETCH(address) ((void)(address))
+#endif
+
 /* What a control frame counts as. */
 enum {
     OLSR_FRAME_HELLO,
@@ -93,6 +101,7 @@ typedef struct olsr_link {
     bool advertised;
 
     /* Only while MPRs are being selected. */
+    bool was_mpr;
     uint16_t reach;
     uint16_t degree;
 } olsr_link;
@@ -105,11 +114,10 @@ typedef struct olsr_association {
     uint16_t gateway;
 } olsr_association;
 
-/* Working space for one slot. Each user zeroes what it needs. */
+/* Working space for one slot, while MPRs are being selected. */
 typedef struct olsr_mark {
     uint32_t limit;
-    uint16_t providers;
-    bool flag; /* false between uses */
+    uint16_t provider; /* the index of the only link that covers it, counted from 1 */
 } olsr_mark;
 
 typedef struct olsr_path {
@@ -128,6 +136,7 @@ typedef struct olsr_search {
     uint64_t *heap;
     sgr_time latest;        /* the latest time at which it has judged lifetimes */
     sgr_expiry valid_until; /* 0 once something that it has read changes */
+    sgr_expiry arcs_until;  /* the part of `valid_until` that no message can renew */
     uint16_t waiting;
 } olsr_search;
 
@@ -154,6 +163,7 @@ typedef struct olsr {
     olsr_arc *arcs;
     uint32_t arcs_used;
     sgr_expiry compacted_until; /* compacting again before this would free nothing */
+    bool *flags;                /* working space for each slot; false between uses */
     olsr_mark *marks;
     olsr_search *search;
 
@@ -262,8 +272,15 @@ bool sgr_olsr_update_list(olsr *self, olsr_list *list, const olsr_message *messa
 
 /* quality.c */
 
+uint16_t sgr_olsr_measured_cost(const olsr *self, olsr_quality quality);
+
 /* The cost of the link from a message's originator to one of its entries. */
-uint16_t sgr_olsr_entry_cost(const olsr *self, const olsr_entry *entry);
+static inline uint16_t sgr_olsr_entry_cost(const olsr *self, const olsr_entry *entry)
+{
+    bool measured = entry->has_quality && self->config.metric != SGR_OLSR_HOPS;
+    return measured ? sgr_olsr_measured_cost(self, entry->quality) : SGR_COST_ONE;
+}
+
 /* A link of this router's as an entry for its own messages, without a link code. */
 olsr_entry sgr_olsr_entry_of(const olsr *self, const olsr_link *link);
 void sgr_olsr_start_quality(const olsr *self, olsr_link *link, uint8_t lqi, uint16_t sequence);

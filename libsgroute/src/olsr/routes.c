@@ -60,6 +60,7 @@ static void restart(const olsr *self, sgr_time now)
     memset(search->paths, 0, sizeof *search->paths * self->slots);
     search->waiting = 0;
     search->valid_until = UINT32_MAX;
+    search->arcs_until = UINT32_MAX;
     search->latest = now;
     for (const olsr_link *link = self->links; link < self->links + self->link_count; link++) {
         if (link->cost != OLSR_UNUSABLE && rely_on(search, link->symmetric_until)) {
@@ -92,14 +93,42 @@ static void settle_nearest(const olsr *self)
     }
     const olsr_arc *arcs = &self->arcs[list->start];
     for (const olsr_arc *arc = arcs; arc < arcs + list->count; arc++) {
-        if (arc->until == OLSR_WITH_LIST || rely_on(search, arc->until)) {
-            offer(search, arc->to,
-                  (olsr_path){.cost = path.cost + arc->cost,
-                              .first = path.first,
-                              .parent = slot,
-                              .hops = (uint8_t)(path.hops + 1)});
+        if (arc->until != OLSR_WITH_LIST) {
+            if (!rely_on(search, arc->until)) {
+                continue;
+            }
+            search->arcs_until = sgr_min(search->arcs_until, arc->until);
+        }
+        offer(search, arc->to,
+              (olsr_path){.cost = path.cost + arc->cost,
+                          .first = path.first,
+                          .parent = slot,
+                          .hops = (uint8_t)(path.hops + 1)});
+    }
+}
+
+/* Most often, whatever limited a search's life has been renewed since. This gathers the lifetimes
+ * again, of what was alive when the search last ran. */
+static void extend(const olsr *self)
+{
+    olsr_search *search = self->search;
+    search->valid_until = search->arcs_until;
+    for (const olsr_link *link = self->links; link < self->links + self->link_count; link++) {
+        rely_on(search, link->symmetric_until);
+    }
+    for (uint16_t slot = 0; slot < self->slots; slot++) {
+        const olsr_list *list = search->paths[slot].settled ? arcs_from(self, slot) : NULL;
+        if (list) {
+            rely_on(search, list->until);
         }
     }
+}
+
+/* No link costs less than one, so a path can be final well before its slot is settled. */
+static bool is_final(const olsr_search *search, const olsr_path *path)
+{
+    return search->waiting == 0 ||
+           (path->cost > 0 && path->cost <= (search->heap[1] >> 16U) + SGR_COST_ONE);
 }
 
 const olsr_path *sgr_olsr_path_to(const olsr *self, sgr_time now, uint16_t slot)
@@ -108,14 +137,18 @@ const olsr_path *sgr_olsr_path_to(const olsr *self, sgr_time now, uint16_t slot)
     if (slot == OLSR_NO_SLOT) {
         return NULL;
     }
+    if (search->valid_until && !sgr_alive(now, search->valid_until)) {
+        extend(self);
+    }
     if (!sgr_alive(now, search->valid_until) || now < search->latest) {
         restart(self, now);
     }
     search->latest = now;
-    while (!search->paths[slot].settled && search->waiting > 0) {
+    const olsr_path *path = &search->paths[slot];
+    while (!is_final(search, path)) {
         settle_nearest(self);
     }
-    return search->paths[slot].settled ? &search->paths[slot] : NULL;
+    return path->cost > 0 ? path : NULL;
 }
 
 void sgr_olsr_arcs_changed(olsr *self, uint16_t slot)

@@ -3,7 +3,7 @@
 #include "olsr/router.h"
 
 enum {
-    CALM_INTERVALS = 64, /* of HELLO, for each step of slowing down */
+    CALM_INTERVALS = 16, /* of HELLO, for each step of slowing down */
     QUICK_START = 4,     /* messages, which together take one interval */
 };
 
@@ -26,8 +26,9 @@ void sgr_olsr_repeat(olsr *self, olsr_beat *beat, uint32_t interval_ms)
         beat->count++;
         interval_ms /= QUICK_START;
     }
+    uint32_t jitter_ms = sgr_min(interval_ms, self->config.hello_interval_ms) / 4;
     sgr_timer_start(&self->node, &beat->timer,
-                    sgr_jitter(&self->node, interval_ms - (interval_ms / 4), interval_ms));
+                    sgr_jitter(&self->node, interval_ms - jitter_ms, interval_ms));
 }
 
 void sgr_olsr_hurry(olsr *self, olsr_beat *beat, uint32_t interval_ms)
