@@ -19,14 +19,15 @@ static void set_timers(sgr_load_config *config, const sgr_network *network)
     /* A flood has every neighbour speak once. Twice that time leaves the channel half idle. */
     uint32_t flood = sgr_frames_ms(network, 2 * crowd(network));
     uint32_t hops = sgr_max(network->depth, 3);
-    /* Each hop's jitter and both frames, with the waits for a weak link and at the destination. */
+    /* Each hop's jitter and frames, the waits for a weak link and at the destination, and time to
+     * spare for repairing an RREP. */
     uint32_t traversal =
-        sgr_saturating_add(sgr_saturating_mul(flood, hops + 3), sgr_frames_ms(network, 4 * hops));
+        sgr_saturating_add(sgr_saturating_mul(flood, hops + 6), sgr_frames_ms(network, 4 * hops));
 
     config->rreq_max_jitter_ms = flood;
     config->rreq_min_interval_ms = flood;
     config->weak_wait_ms = flood;
-    config->rrep_wait_ms = flood;
+    config->rrep_wait_ms = sgr_saturating_mul(flood, 2);
     config->net_traversal_time_ms = traversal;
     config->retry_delay_ms = sgr_frames_ms(network, 20);
     config->rerr_min_interval_ms = sgr_max(config->retry_delay_ms, 500);
@@ -87,6 +88,7 @@ void sgr_load_g3_defaults(void *config, const sgr_network *network, bool root)
     settings->join = true;
     settings->join_delay = true;
     settings->rc_coord = true;
+    settings->shared_beacons = true;
 }
 
 static const char *common_problem(const sgr_load_config *config)

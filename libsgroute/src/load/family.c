@@ -54,6 +54,8 @@ static const sgr_param enhancement_params[] = {
     SGR_SECONDS("join_max_delay_s", join_max_delay_ms, 0, "Longest pause after power-up"),
     SGR_SWITCH("rc_coord", rc_coord,
                "Beacons carry the cost to the coordinator, which exposes ghost nodes"),
+    SGR_SWITCH("shared_beacons", shared_beacons,
+               "One beacon answers all the requests that it waited through"),
     SGR_SECONDS("beacon_max_jitter_s", beacon_max_jitter_ms, 1, "Window for answering a device"),
     SGR_SECONDS("join_timeout_s", join_timeout_ms, 1, "Wait for the coordinator's answer"),
     SGR_G3_WEIGHTS,
@@ -67,6 +69,7 @@ static void apply_paper(void *config)
     settings->distrust_ms = 0;
     settings->keep_verified_routes = false;
     settings->defer_to_floods = false;
+    settings->shared_beacons = false;
     settings->link_failures = 1;
 }
 

@@ -100,9 +100,19 @@ static void tick(load *self)
     if (sgr_timer_due(&self->node, &self->accept_due)) {
         set_ghost(self, true);
     }
-    if (sgr_timer_due(&self->node, &self->beacon_due)) {
-        const load_message beacon = {.type = LOAD_BEACON, .rc_coord = rc_coord(self)};
-        sgr_load_transmit(self, NULL, &beacon, 0);
+}
+
+/* In the paper every request gets a beacon of its own. A beacon is a broadcast, so one that is
+ * still waiting can answer later requests too. */
+static void offer_beacon(load *self)
+{
+    if (self->config.shared_beacons && self->node.now < self->beacon_leaves) {
+        return;
+    }
+    const load_message beacon = {.type = LOAD_BEACON, .rc_coord = rc_coord(self)};
+    sgr_time delay = sgr_jitter(&self->node, 0, self->config.beacon_max_jitter_ms);
+    if (sgr_load_post(self, &beacon, delay)) {
+        self->beacon_leaves = self->node.now + delay;
     }
 }
 
@@ -193,10 +203,8 @@ static void receive(load *self, const sgr_frame *frame, const load_message *mess
 {
     if (!self->joined) {
         as_device(self, frame, message);
-    } else if (message->type == LOAD_BEACON_REQUEST && !self->beacon_due) {
-        /* One beacon answers every request that arrives while it waits. */
-        sgr_timer_start(&self->node, &self->beacon_due,
-                        sgr_jitter(&self->node, 0, self->config.beacon_max_jitter_ms));
+    } else if (message->type == LOAD_BEACON_REQUEST) {
+        offer_beacon(self);
     } else if (message->type == LOAD_JOIN) {
         on_join(self, frame, message);
     } else if (message->type == LOAD_ACCEPT && message->mesh.hops_left > 0 &&

@@ -137,6 +137,8 @@ static void send(load *self, const load_message *message, uint8_t tries)
         sgr_load_announce(self, message);
     } else if (message->type == LOAD_RREP) {
         sgr_load_pass_rrep(self, message, tries);
+    } else if (message->type == LOAD_BEACON) {
+        sgr_load_transmit(self, NULL, message, 0);
     } else if (message->type == LOAD_ACCEPT) {
         sgr_load_transmit(self, message->originator.octets, message, tries);
     } else if (message->type == LOAD_JOIN && self->agent.address.length > 0) {

@@ -74,8 +74,8 @@ struct load {
 
     const load_joining *joining; /* null in a router that is a member from the start */
     sgr_timer join_due;
-    sgr_timer beacon_due;
-    sgr_timer accept_due;     /* as an agent: for the coordinator's answer */
+    sgr_timer accept_due; /* as an agent: for the coordinator's answer */
+    sgr_time beacon_leaves;
     sgr_time admitting_until; /* as a coordinator: more devices are likely to join until then */
     sgr_table members;        /* as a coordinator: bare addresses */
     load_agent agent;
