@@ -9,6 +9,7 @@ from sgroute.errors import DecodeError, EngineError, InputError, SgrouteError
 if TYPE_CHECKING:
     from sgroute import cost, ddsa
     from sgroute.catalogue import protocols
+    from sgroute.controller import Controller
     from sgroute.decoding import decode
     from sgroute.medium import media
     from sgroute.network import Network
@@ -17,10 +18,12 @@ if TYPE_CHECKING:
     from sgroute.running import inspect, run
     from sgroute.scenario import Scenario
     from sgroute.sweeps import Sweep, sweep
+    from sgroute.tuning import tune
 
 __version__: str = _version()
 
 __all__ = [
+    "Controller",
     "DecodeError",
     "EngineError",
     "InputError",
@@ -39,10 +42,12 @@ __all__ = [
     "protocols",
     "run",
     "sweep",
+    "tune",
 ]
 
 # Each name is imported at first use, so that `import sgroute` and `sgroute --help` are quick.
 _HOMES = {
+    "Controller": "controller",
     "Network": "network",
     "Node": "node",
     "Results": "results",
@@ -57,6 +62,7 @@ _HOMES = {
     "protocols": "catalogue",
     "run": "running",
     "sweep": "sweeps",
+    "tune": "tuning",
 }
 
 
