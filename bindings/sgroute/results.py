@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -16,6 +17,7 @@ from sgroute.experiment import Contender, Experiment
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 FORMAT = 1
 
@@ -104,12 +106,16 @@ class Run(Mapping[str, Any]):
     def __repr__(self) -> str:
         return "<Run {label}, seed {seed}: {delivered} of {sent} delivered>".format_map(self)
 
+    def _repr_html_(self) -> str:
+        return Results([self])._repr_html_()
+
     @property
     def meters(self) -> "pd.DataFrame":
         """A row for each meter."""
         import pandas as pd
 
-        return pd.DataFrame(self["per_node"])
+        meters = pd.DataFrame(self["per_node"])
+        return meters.astype(dict.fromkeys(meters.columns[meters.isna().all()], float))
 
     @property
     def packets(self) -> "pd.DataFrame":
@@ -170,6 +176,11 @@ class Results(Sequence[Run]):
     def __repr__(self) -> str:
         return "\n".join(map(repr, self._runs))
 
+    def _repr_html_(self) -> str:
+        from sgroute.report import page
+
+        return page.summary_html(self)
+
     def _stacked(self, name: str) -> "pd.DataFrame":
         import pandas as pd
 
@@ -182,11 +193,7 @@ class Results(Sequence[Run]):
         """A row for each run, with its single figures."""
         import pandas as pd
 
-        return pd.DataFrame(
-            {key: value for key, value in run.items() if not isinstance(value, dict | list)}
-            | {"dropped": sum(run["dropped"].values())}
-            for run in self._runs
-        )
+        return pd.DataFrame(map(metrics.single_figures, self._runs))
 
     @property
     def meters(self) -> "pd.DataFrame":
@@ -201,3 +208,18 @@ class Results(Sequence[Run]):
     def to_json(self) -> str:
         """What `sgroute run --json` prints."""
         return json.dumps({"format": FORMAT, "runs": list(map(dict, self._runs))}, allow_nan=False)
+
+    def plot(self, kind: str = "delivery") -> "Figure":
+        """One of the report's plots, as a Matplotlib figure.
+
+        `kind` is delivery, routes, delay, control, losses, convergence or route_cost.
+        """
+        from sgroute.report import plots
+
+        return plots.draw(kind, self)
+
+    def save(self, folder: str | os.PathLike[str]) -> Path:
+        """Writes CSV, JSON, any captures and the report, and returns the report's path."""
+        from sgroute.report import saving
+
+        return saving.save(self, folder)
