@@ -1,4 +1,4 @@
-/* LOADng (draft-clausen-lln-loadng-15) and its collection tree (Yi and Clausen).
+/* LOADng (draft-clausen-lln-loadng-15), its collection tree (Yi and Clausen) and G3-PLC's form.
  *
  * Fill the configuration with sgr_config_defaults(), then change what you need. The parameter
  * reference explains each field. */
@@ -6,11 +6,13 @@
 #define SGROUTE_LOADNG_H
 
 #include <sgroute/cost.h>
+#include <sgroute/ddsa.h>
+#include <sgroute/integrity.h>
 
 typedef enum sgr_loadng_metric {
     SGR_LOADNG_HOPS = 0,
-    SGR_LOADNG_ETX,
     SGR_LOADNG_G3,
+    SGR_LOADNG_ETX,
 } sgr_loadng_metric;
 
 typedef struct sgr_loadng_config {
@@ -44,7 +46,6 @@ typedef struct sgr_loadng_config {
 
     uint8_t metric; /* an sgr_loadng_metric */
     uint8_t weak_lqi;
-    sgr_g3_weights g3;
     uint8_t max_hops;
     uint8_t rreq_retries;
     uint8_t link_failures;
@@ -55,8 +56,13 @@ typedef struct sgr_loadng_config {
     bool local_repair;
     bool downward_routes;
 
-    /* RFC 5444 message types, which IANA never assigned: RREQ, RREP, RREP_ACK and RERR. */
+    /* RFC 5444 message types, which IANA never assigned: RREQ, RREP, RERR and RREP_ACK. */
     uint8_t message_types[4];
+
+    /* Only the full routers have these, and G3's the first. */
+    sgr_g3_weights g3;
+    sgr_gateway_choice gateway;
+    sgr_integrity integrity;
 } sgr_loadng_config;
 
 /* A router that knows only the core protocol. */
@@ -64,5 +70,37 @@ SGR_API const sgr_protocol *sgr_loadng(void);
 
 /* A router with the collection tree. Any one can be a root. */
 SGR_API const sgr_protocol *sgr_loadng_ctp(void);
+
+/* The same two with signing, the G3 metric and DDSA, which the ones above refuse. */
+SGR_API const sgr_protocol *sgr_loadng_full(void);
+SGR_API const sgr_protocol *sgr_loadng_ctp_full(void);
+
+/* A router with G3-PLC's frames, cost and path discovery. Addresses have 2 octets. */
+SGR_API const sgr_protocol *sgr_loadng_g3(void);
+
+/* One router's account of the link that a path reached it by. It stands in arrays, so it has no
+ * `size` and never grows. */
+typedef struct sgr_loadng_hop {
+    uint8_t address[2];
+    uint8_t link_cost;
+    bool metric_not_supported;
+} sgr_loadng_hop;
+
+typedef struct sgr_loadng_path {
+    uint32_t size;
+    const uint8_t *destination;
+    const sgr_loadng_hop *hops; /* out and back, ending with this router */
+    size_t count;               /* 0 if no answer came */
+    bool reached;               /* else the path turns back where the route ends */
+} sgr_loadng_path;
+
+typedef void (*sgr_loadng_path_callback)(void *context, const sgr_loadng_path *path);
+
+/* Traces a G3 router's route to `destination`, and the route back. It seeks no route. After SGR_OK
+ * the callback is called once, within two net traversal times, unless the node stops; until then
+ * another call gives SGR_ERR_BUSY. */
+SGR_API sgr_error sgr_loadng_g3_discover_path(sgr_node *node, sgr_time now,
+                                              const uint8_t *destination,
+                                              sgr_loadng_path_callback callback);
 
 #endif

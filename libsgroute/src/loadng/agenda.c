@@ -1,14 +1,19 @@
 /* Everything that a router has put off until later, in one queue. */
 #include "loadng/router.h"
 
+loadng_task *sgr_loadng_next_task(const loadng *self, loadng_task *task, loadng_task_kind kind,
+                                  const uint8_t *address)
+{
+    do {
+        task = sgr_queue_next(&self->agenda, task);
+    } while (task &&
+             !(task->kind == kind && task->due && sgr_same(&self->node, task->bytes, address)));
+    return task;
+}
+
 loadng_task *sgr_loadng_find_task(const loadng *self, loadng_task_kind kind, const uint8_t *address)
 {
-    loadng_task *task = sgr_queue_next(&self->agenda, NULL);
-    while (task &&
-           !(task->kind == kind && task->due && sgr_same(&self->node, task->bytes, address))) {
-        task = sgr_queue_next(&self->agenda, task);
-    }
-    return task;
+    return sgr_loadng_next_task(self, NULL, kind, address);
 }
 
 loadng_task *sgr_loadng_add_task(loadng *self, loadng_task_kind kind, const uint8_t *address,

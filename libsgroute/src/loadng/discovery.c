@@ -29,7 +29,9 @@ sgr_loss sgr_loadng_discover(loadng *self, const uint8_t *source, const uint8_t 
     }
     task->kind = LOADNG_TASK_DISCOVER;
     task->tries = 0;
-    sgr_copy_address(&self->node, sgr_loadng_task_body(self, task), source);
+    task->repair = !source;
+    sgr_copy_address(&self->node, sgr_loadng_task_body(self, task),
+                     source ? source : self->node.address);
     sgr_timer_start(&self->node, &task->due, 0);
     return SGR_LOSS_NONE;
 }
@@ -51,6 +53,7 @@ static void request(loadng *self, loadng_task *task)
     }
     loadng_message message = sgr_loadng_originate(self, LOADNG_RREQ, task->bytes);
     sgr_copy_address(node, message.originator, sgr_loadng_task_body(self, task));
+    message.repair = task->repair;
     if (self->config.smart_rreq && task->tries == 0) {
         message.flags = LOADNG_RREQ_SMART;
     }

@@ -12,14 +12,15 @@ bool sgr_loadng_acceptable(const loadng *self, const sgr_frame *frame,
 }
 
 /* Section 16 */
-static uint32_t link_cost(const loadng *self, const sgr_frame *frame)
+uint32_t sgr_loadng_link_cost(const loadng *self, const sgr_frame *frame)
 {
     if (self->config.metric == SGR_LOADNG_HOPS) {
         return sgr_cost_hops(1);
     }
     sgr_link link = sgr_neighbour_link(&self->node, &self->neighbours, frame);
     if (self->config.metric == SGR_LOADNG_G3) {
-        return sgr_cost_g3(&self->config.g3, &link, self->routes.count, self->routes.capacity);
+        return self->variant->g3_cost(&self->config.g3, &link, self->routes.count,
+                                      self->routes.capacity);
     }
     uint8_t outbound_lqi = link.outbound.known ? link.outbound.lqi : link.inbound.lqi;
     return sgr_cost_etx(sgr_cost_delivery(link.inbound.lqi, self->config.weak_lqi),
@@ -29,9 +30,13 @@ static uint32_t link_cost(const loadng *self, const sgr_frame *frame)
 /* Section 11.2, steps 2 to 5 */
 uint32_t sgr_loadng_cross_link(const loadng *self, const sgr_frame *frame, loadng_message *message)
 {
-    uint32_t cost = link_cost(self, frame);
+    uint32_t cost = sgr_loadng_link_cost(self, frame);
     message->hop_count++;
     message->hop_limit--;
+    if (self->variant->counts_weak_links && frame->lqi < self->config.weak_lqi &&
+        message->weak_links < LOADNG_MOST_WEAK_LINKS) {
+        message->weak_links++;
+    }
     message->has_metric = message->has_metric && self->config.metric != SGR_LOADNG_HOPS;
     message->metric = message->has_metric ? sgr_cost_add(message->metric, cost) : 0;
     return cost;
@@ -71,7 +76,7 @@ static const uint8_t *smart_next_hop(const loadng *self, const sgr_frame *frame,
 }
 
 /* Section 12.2 */
-void sgr_loadng_on_rreq(loadng *self, const sgr_frame *frame, loadng_message *message)
+static void on_rreq(loadng *self, const sgr_frame *frame, loadng_message *message)
 {
     if (!sgr_loadng_acceptable(self, frame, message)) {
         return;
@@ -109,6 +114,7 @@ void sgr_loadng_schedule_reply(loadng *self, const loadng_message *request, cons
     }
     if (task) {
         task->with_metric = request->has_metric;
+        task->repair = request->repair;
         sgr_copy_address(&self->node, sgr_loadng_task_body(self, task), from);
         sgr_timer_hasten(&self->node, &task->due, delay);
     }
@@ -146,6 +152,7 @@ void sgr_loadng_reply(loadng *self, loadng_task *task)
 {
     loadng_message reply = sgr_loadng_originate(self, LOADNG_RREP, task->bytes);
     reply.has_metric = task->with_metric;
+    reply.repair = task->repair;
     sgr_copy_address(&self->node, reply.originator, sgr_loadng_task_body(self, task));
     transmit_reply(self, &reply);
 }
@@ -161,7 +168,7 @@ static void acknowledge(loadng *self, const loadng_message *reply, const uint8_t
 /* Section 13.2, with one departure. A root that answers many requesters at once sees its RREPs
  * overtake one another, and the draft would drop each one overtaken. Here it still travels on,
  * without changing the newer route. */
-void sgr_loadng_on_rrep(loadng *self, const sgr_frame *frame, loadng_message *message)
+static void on_rrep(loadng *self, const sgr_frame *frame, loadng_message *message)
 {
     if (!sgr_loadng_acceptable(self, frame, message)) {
         return;
@@ -183,7 +190,7 @@ void sgr_loadng_on_rrep(loadng *self, const sgr_frame *frame, loadng_message *me
 }
 
 /* Section 15.3 */
-void sgr_loadng_on_rrep_ack(loadng *self, const sgr_frame *frame, const loadng_message *message)
+static void on_rrep_ack(loadng *self, const sgr_frame *frame, const loadng_message *message)
 {
     const sgr_node *node = &self->node;
     for (loadng_task *task = sgr_queue_next(&self->agenda, NULL); task;
@@ -194,7 +201,20 @@ void sgr_loadng_on_rrep_ack(loadng *self, const sgr_frame *frame, const loadng_m
             sgr_same(node, originator, message->destination)) {
             sgr_loadng_cancel_task(self, task);
             sgr_loadng_confirm_reverse(self, originator + node->address_length, frame->neighbour);
-            sgr_loadng_learn_neighbour(self, frame->neighbour, link_cost(self, frame));
+            sgr_loadng_learn_neighbour(self, frame->neighbour, sgr_loadng_link_cost(self, frame));
         }
+    }
+}
+
+void sgr_loadng_dispatch(loadng *self, const sgr_frame *frame, loadng_message *message)
+{
+    if (message->type == LOADNG_RREQ) {
+        on_rreq(self, frame, message);
+    } else if (message->type == LOADNG_RREP) {
+        on_rrep(self, frame, message);
+    } else if (message->type == LOADNG_RREP_ACK) {
+        on_rrep_ack(self, frame, message);
+    } else {
+        sgr_loadng_on_rerr(self, frame, message);
     }
 }

@@ -68,9 +68,8 @@ static sgr_loss no_route(sgr_node *node, const sgr_packet *packet)
     if (sgr_is_local(node, packet->source)) {
         return sgr_loadng_discover(self, packet->source, packet->destination);
     }
-    sgr_loss loss = self->config.local_repair
-                        ? sgr_loadng_discover(self, node->address, packet->destination)
-                        : SGR_LOSS_NO_ROUTE;
+    sgr_loss loss = self->config.local_repair ? sgr_loadng_discover(self, NULL, packet->destination)
+                                              : SGR_LOSS_NO_ROUTE;
     if (loss != SGR_LOSS_NONE) {
         report_error(self, packet);
     }
@@ -102,9 +101,13 @@ static bool outcome(sgr_node *node, const sgr_packet *packet, const uint8_t *nex
  * has been heard of. */
 static const uint8_t *choose_root(sgr_node *node, const sgr_packet *packet)
 {
-    const loadng *self = sgr_loadng_of(node);
+    loadng *self = sgr_loadng_of(node);
     if (node->root && self->tree) {
         return node->address;
+    }
+    const uint8_t *drawn = self->variant->draw_root ? self->variant->draw_root(self) : NULL;
+    if (drawn) {
+        return drawn;
     }
     const loadng_route *best = NULL;
     const uint8_t *untried = NULL;

@@ -65,6 +65,26 @@ static bool is_flags(const sgr_rfc5444_tlv *tlv)
     return tlv->type == TLV_FLAGS && tlv->extension == 0 && tlv->length > 0;
 }
 
+static bool is_known_metric(const sgr_rfc5444_tlv *tlv)
+{
+    return tlv->type == TLV_METRIC && tlv->extension == METRIC_DIMENSIONLESS && tlv->length == 4;
+}
+
+void sgr_loadng_zero_mutable(const sgr_rfc5444_tlv *tlv, uint8_t *value)
+{
+    if (tlv->type == TLV_METRIC) {
+        memset(value, 0, tlv->length);
+    }
+}
+
+void sgr_loadng_zero_mutable_in_rrep(const sgr_rfc5444_tlv *tlv, uint8_t *value)
+{
+    sgr_loadng_zero_mutable(tlv, value);
+    if (is_flags(tlv)) {
+        value[0] &= (uint8_t)~LOADNG_RREP_ACK_REQUIRED;
+    }
+}
+
 static bool read_message_tlvs(sgr_reader tlvs, loadng_message *message)
 {
     unsigned metrics = 0;
@@ -77,10 +97,13 @@ static bool read_message_tlvs(sgr_reader tlvs, loadng_message *message)
             message->flags = sgr_read_u8(&value);
         } else if (tlv.type == TLV_METRIC) {
             metrics++;
-            message->has_metric = tlv.extension == METRIC_DIMENSIONLESS && tlv.length == 4;
-            if (message->has_metric && !cost_from_float(sgr_read_u32(&value), &message->metric)) {
+            uint32_t bits = is_known_metric(&tlv) ? sgr_read_u32(&value) : FLOAT_INFINITY;
+            message->has_metric = bits != FLOAT_INFINITY;
+            if (!cost_from_float(bits, &message->metric)) {
                 return false;
             }
+        } else if (tlv.type == SGR_RFC7182_TLV_ICV) {
+            message->has_icv = true;
         }
     }
     return metrics <= 1 && flags <= 1;
@@ -119,6 +142,9 @@ bool sgr_loadng_read(const sgr_rfc5444_message *wire, loadng_type type, loadng_m
         .sequence = wire->sequence,
         .original = wire,
     };
+    if (type == LOADNG_HELLO) {
+        return true;
+    }
     if (wire->originator) {
         memcpy(message->originator, wire->originator, wire->address_length);
     }
@@ -126,12 +152,18 @@ bool sgr_loadng_read(const sgr_rfc5444_message *wire, loadng_type type, loadng_m
            read_message_tlvs(wire->tlvs, message) && read_addresses(wire, message);
 }
 
+/* A relay that counts hops takes the metric out. From a signed message it cannot, so there it
+ * writes MAX_DIST, an infinity, which reads as no metric. */
 static void write_metric(sgr_writer *writer, sgr_rfc5444_tlv tlv, const loadng_message *message)
 {
-    if (message->has_metric) {
-        tlv.value = NULL;
-        sgr_rfc5444_write_tlv(writer, &tlv);
-        sgr_write_u32(writer, float_from_cost(message->metric));
+    if (!message->has_metric && !message->has_icv) {
+        return;
+    }
+    tlv.value = is_known_metric(&tlv) ? NULL : tlv.value;
+    sgr_rfc5444_write_tlv(writer, &tlv);
+    if (is_known_metric(&tlv)) {
+        sgr_write_u32(writer,
+                      message->has_metric ? float_from_cost(message->metric) : FLOAT_INFINITY);
     }
 }
 

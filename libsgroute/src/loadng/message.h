@@ -7,13 +7,13 @@
 #include "core/neighbours.h"
 #include "rfc5444/rfc5444.h"
 
-/* The first four index sgr_loadng_config.message_types. Triggers and builds are RREQs with a
- * flag, and have their own values only to be counted apart. */
+/* These index sgr_message_name(), and the first four sgr_loadng_config.message_types. Triggers and
+ * builds are RREQs with a flag, and have their own values only to be counted apart. */
 typedef enum loadng_type {
     LOADNG_RREQ = 0,
     LOADNG_RREP,
-    LOADNG_RREP_ACK,
     LOADNG_RERR,
+    LOADNG_RREP_ACK,
     LOADNG_HELLO,
     LOADNG_RREQ_TRIGGER,
     LOADNG_RREQ_BUILD,
@@ -31,6 +31,7 @@ enum {
 enum {
     LOADNG_ERROR_NO_ROUTE = 0,
     LOADNG_HELLO_TYPE = 0, /* RFC 6130 */
+    LOADNG_MOST_WEAK_LINKS = 15,
     LOADNG_MAX_PACKET = 384,
 };
 
@@ -40,6 +41,9 @@ typedef struct loadng_message {
     uint8_t hop_limit;
     uint8_t hop_count;
     uint8_t error_code;
+    uint8_t weak_links; /* G3 only */
+    bool repair;        /* G3 only: it is for a relay's discovery, not a source's */
+    bool has_icv;
     uint16_t sequence;
     bool has_metric; /* else the metric type is HOP_COUNT, or one that we do not know */
     uint32_t metric; /* in 128ths */
@@ -51,11 +55,15 @@ typedef struct loadng_message {
     const sgr_rfc5444_message *original;
 } loadng_message;
 
-/* Reads an RREQ, RREP, RREP_ACK or RERR. False if it lacks a field or has one twice. */
+/* False if the message lacks a field or has one twice. A HELLO is left in `original`. */
 bool sgr_loadng_read(const sgr_rfc5444_message *wire, loadng_type type, loadng_message *message);
 
 void sgr_loadng_write(sgr_writer *writer, const loadng_message *message, uint8_t wire_type,
                       uint8_t address_length);
+
+/* For signing: these zero what relays may change in a copy of a message TLV's value. */
+void sgr_loadng_zero_mutable(const sgr_rfc5444_tlv *tlv, uint8_t *value);
+void sgr_loadng_zero_mutable_in_rrep(const sgr_rfc5444_tlv *tlv, uint8_t *value);
 
 /* What a HELLO says of the link from one address to its sender. */
 typedef struct loadng_listing {

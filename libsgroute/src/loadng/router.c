@@ -21,10 +21,13 @@ void sgr_loadng_layout(sgr_arena *arena, const sgr_setup *setup)
     sgr_queue_carve(arena, offsetof(loadng, forwarder.held), config->held_bytes);
 }
 
-void sgr_loadng_start(sgr_node *node, const sgr_setup *setup, const uint8_t *saved)
+void sgr_loadng_start(sgr_node *node, const sgr_setup *setup, const uint8_t *saved,
+                      const loadng_variant *variant)
 {
     loadng *self = sgr_loadng_of(node);
-    memcpy(&self->config, setup->config, sizeof self->config);
+    uint32_t room = node->protocol->state_size - (uint32_t)offsetof(loadng, config);
+    memcpy(&self->config, setup->config, sgr_min(room, sizeof self->config));
+    self->variant = variant;
     self->forwarder.hold_ms = self->config.packet_hold_ms;
     self->forwarder.retry_delay_ms = self->config.retry_delay_ms;
     self->forwarder.max_hops = self->config.max_hops;
@@ -69,15 +72,4 @@ loadng_message sgr_loadng_originate(loadng *self, loadng_type type, const uint8_
         sgr_notify(&self->node, SGR_EVENT_SAVE, NULL, 0);
     }
     return message;
-}
-
-const sgr_protocol *sgr_loadng(void)
-{
-    static const sgr_protocol protocol = {
-        LOADNG_COMMON_OPERATIONS,
-        .defaults = sgr_loadng_defaults,
-        .problem = sgr_loadng_problem,
-        .start = sgr_loadng_start,
-    };
-    return &protocol;
 }

@@ -20,7 +20,8 @@ typedef struct loadng_route {
     uint32_t metric;
     uint16_t sequence;
     uint8_t hop_count;
-    bool has_metric;
+    unsigned weak_links : 4;
+    unsigned has_metric : 1;
     uint8_t addresses[]; /* destination, next hop */
 } loadng_route;
 
@@ -41,10 +42,11 @@ typedef struct loadng_task {
     uint16_t sequence;
     uint16_t length;
     uint8_t kind;
-    uint8_t message; /* a loadng_type */
+    uint8_t message; /* an index for sgr_message_name() */
     uint8_t tries;
     uint8_t failures;
     bool with_metric;
+    bool repair;
     uint8_t bytes[]; /* the address, then `length` octets */
 } loadng_task;
 
@@ -57,6 +59,18 @@ typedef struct loadng_tree {
     void (*hello)(loadng *self, const sgr_frame *frame, const sgr_rfc5444_message *wire);
 } loadng_tree;
 
+/* What sets one kind of router apart, besides the tree. */
+typedef struct loadng_variant {
+    /* Makes a frame of one message, and returns its index for sgr_message_name(). */
+    uint8_t (*write)(const loadng *self, sgr_writer *writer, const loadng_message *message);
+    sgr_loss (*transmit)(sgr_node *node, const sgr_frame *frame);
+    /* Null where the configuration cannot ask for them. */
+    uint32_t (*g3_cost)(const sgr_g3_weights *weights, const sgr_link *link, uint16_t routes_active,
+                        uint16_t routes_max);
+    const uint8_t *(*draw_root)(loadng *self); /* returns null to take the cheapest */
+    bool counts_weak_links;
+} loadng_variant;
+
 struct loadng {
     union {
         sgr_node node;
@@ -66,17 +80,19 @@ struct loadng {
     sgr_time next_rerr;
     sgr_timer hello_due;
     sgr_timer root_due;
+    const loadng_variant *variant;
     const loadng_tree *tree; /* null in a core router */
     sgr_table routes;
     sgr_table reverse;
     sgr_table neighbours;
     sgr_table roots; /* bare addresses */
     sgr_queue agenda;
-    sgr_loadng_config config;
     uint16_t sequence;
     uint8_t root_step;
     uint8_t root_silences; /* floods in a row that no neighbour repeated */
     bool root_echoed;
+    uint8_t signature_octets; /* that `variant->transmit` adds */
+    sgr_loadng_config config; /* last: a lean router has no room for `g3` and what follows it */
 };
 
 static inline loadng *sgr_loadng_of(sgr_node *node)
@@ -102,34 +118,52 @@ static inline uint8_t *sgr_loadng_task_body(const loadng *self, loadng_task *tas
 /* defaults.c */
 void sgr_loadng_defaults(void *config, const sgr_network *network, bool root);
 void sgr_loadng_ctp_defaults(void *config, const sgr_network *network, bool root);
-const char *sgr_loadng_problem(const sgr_setup *setup);
-const char *sgr_loadng_ctp_problem(const sgr_setup *setup);
+const char *sgr_loadng_limits_problem(const sgr_setup *setup);
+/* The limits, and what RFC 5444 routers add to them. */
+const char *sgr_loadng_core_problem(const sgr_setup *setup);
+const char *sgr_loadng_tree_problem(const sgr_setup *setup);
 
 /* router.c: the parts of sgr_protocol that every variant shares. */
 void sgr_loadng_layout(sgr_arena *arena, const sgr_setup *setup);
-void sgr_loadng_start(sgr_node *node, const sgr_setup *setup, const uint8_t *saved);
+void sgr_loadng_start(sgr_node *node, const sgr_setup *setup, const uint8_t *saved,
+                      const loadng_variant *variant);
 void sgr_loadng_tick(sgr_node *node);
 void sgr_loadng_save(const sgr_node *node, uint8_t saved[SGR_SAVED_STATE]);
 /* A new RREQ or RREP from this router, with the next sequence number. */
 loadng_message sgr_loadng_originate(loadng *self, loadng_type type, const uint8_t *destination);
 
-#define LOADNG_COMMON_OPERATIONS                                                              \
-    .config_size = sizeof(sgr_loadng_config), .state_size = sizeof(loadng), .saved_tag = 'N', \
-    .layout = sgr_loadng_layout, .stop = sgr_forward_stop, .tick = sgr_loadng_tick,           \
-    .receive = sgr_loadng_receive, .sent = sgr_loadng_sent, .send = sgr_forward_send,         \
-    .next_hop = sgr_loadng_next_hop, .next_route = sgr_loadng_next_route,                     \
+#define LOADNG_COMMON_OPERATIONS                                                          \
+    .config_size = sizeof(sgr_loadng_config), .saved_tag = 'N', .stop = sgr_forward_stop, \
+    .next_hop = sgr_loadng_next_hop, .next_route = sgr_loadng_next_route,                 \
     .forwarding = &sgr_loadng_forwarding, .save = sgr_loadng_save
 
+/* tree.c */
+void sgr_loadng_start_tree(sgr_node *node);
+void sgr_loadng_become_root(sgr_node *node);
+
 /* packet.c */
+/* False for another protocol's message, or one for another address length (section 11.1). */
+bool sgr_loadng_find_type(const loadng *self, const sgr_rfc5444_message *wire, loadng_type *type);
 bool sgr_loadng_receive(sgr_node *node, const sgr_frame *frame);
 void sgr_loadng_sent(sgr_node *node, const sgr_frame *frame, const sgr_outcome *outcome);
+uint8_t sgr_loadng_write_packet(const loadng *self, sgr_writer *writer,
+                                const loadng_message *message);
+
+/* output.c */
 /* To all if `neighbour` is null. */
 void sgr_loadng_transmit(loadng *self, const uint8_t *neighbour, const loadng_message *message);
+void sgr_loadng_transmit_bytes(loadng *self, const uint8_t *neighbour, uint8_t counted_as,
+                               const sgr_writer *bytes);
 void sgr_loadng_transmit_task(loadng *self, loadng_task *task);
 /* Broadcasts an RREQ after a delay. It takes the place of a worse copy that is still waiting. */
 void sgr_loadng_flood(loadng *self, const loadng_message *message, sgr_time delay);
+void sgr_loadng_unicast_ended(loadng *self, const sgr_frame *frame, const loadng_message *message,
+                              const sgr_outcome *outcome);
 
 /* agenda.c */
+/* The first match after `task`, or from the start if that is null. */
+loadng_task *sgr_loadng_next_task(const loadng *self, loadng_task *task, loadng_task_kind kind,
+                                  const uint8_t *address);
 loadng_task *sgr_loadng_find_task(const loadng *self, loadng_task_kind kind,
                                   const uint8_t *address);
 /* Null, and counted, if there is no room. */
@@ -167,18 +201,18 @@ bool sgr_loadng_next_route(const sgr_node *node, sgr_time now, size_t *cursor, s
 /* exchange.c */
 bool sgr_loadng_acceptable(const loadng *self, const sgr_frame *frame,
                            const loadng_message *message);
+uint32_t sgr_loadng_link_cost(const loadng *self, const sgr_frame *frame);
 /* Adds the last link to a message's hop count and metric. Returns that link's cost. */
 uint32_t sgr_loadng_cross_link(const loadng *self, const sgr_frame *frame, loadng_message *message);
 void sgr_loadng_relay_flood(loadng *self, const sgr_frame *frame, const loadng_message *message);
 void sgr_loadng_schedule_reply(loadng *self, const loadng_message *request, const uint8_t *from,
                                sgr_time delay);
 void sgr_loadng_reply(loadng *self, loadng_task *task);
-void sgr_loadng_on_rreq(loadng *self, const sgr_frame *frame, loadng_message *message);
-void sgr_loadng_on_rrep(loadng *self, const sgr_frame *frame, loadng_message *message);
-void sgr_loadng_on_rrep_ack(loadng *self, const sgr_frame *frame, const loadng_message *message);
+/* Hands an RREQ, RREP, RREP_ACK or RERR to its rules. */
+void sgr_loadng_dispatch(loadng *self, const sgr_frame *frame, loadng_message *message);
 
 /* discovery.c */
-/* SGR_LOSS_NONE if a discovery is now under way. */
+/* SGR_LOSS_NONE if a discovery is now under way. `source` is null for a relay's repair. */
 sgr_loss sgr_loadng_discover(loadng *self, const uint8_t *source, const uint8_t *destination);
 void sgr_loadng_step_discovery(loadng *self, loadng_task *task);
 void sgr_loadng_end_discovery(loadng *self, const uint8_t *destination);

@@ -21,9 +21,12 @@ const uint8_t *sgr_loadng_way_back(const loadng *self, const uint8_t *address)
     return route ? sgr_loadng_via(self, route) : NULL;
 }
 
-/* Section 11.2, step 8.1, for equal sequence numbers. */
+/* Section 11.2, step 8.1, for equal sequence numbers. G3 puts weak links first. */
 static bool is_cheaper(const loadng_message *message, const loadng_route *route)
 {
+    if (message->weak_links != route->weak_links) {
+        return message->weak_links < route->weak_links;
+    }
     if (message->has_metric != route->has_metric) {
         return message->has_metric;
     }
@@ -92,6 +95,7 @@ static void fill(loadng *self, loadng_route *route, const loadng_message *messag
     route->metric = message->metric;
     route->sequence = message->sequence;
     route->hop_count = message->hop_count;
+    route->weak_links = message->weak_links & 0x0FU;
     route->has_metric = message->has_metric;
     sgr_copy_address(&self->node, route->addresses + self->node.address_length, via);
 }
@@ -151,6 +155,7 @@ void sgr_loadng_confirm_reverse(loadng *self, const uint8_t *requester, const ui
     }
     loadng_message request = {
         .hop_count = reverse->hop_count,
+        .weak_links = reverse->weak_links,
         .sequence = reverse->sequence,
         .has_metric = reverse->has_metric,
         .metric = reverse->metric,

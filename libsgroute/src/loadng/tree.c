@@ -32,8 +32,8 @@ static void send_hello(loadng *self)
 {
     uint8_t buffer[LOADNG_MAX_PACKET];
     sgr_node *node = &self->node;
-    uint8_t most =
-        sgr_loadng_hello_capacity(sgr_min(node->mtu, sizeof buffer), node->address_length);
+    size_t room = sgr_min(node->mtu, sizeof buffer) - self->signature_octets;
+    uint8_t most = sgr_loadng_hello_capacity(room, node->address_length);
     uint32_t first = 0;
     do {
         uint8_t count = (uint8_t)sgr_min(self->neighbours.count - first, most);
@@ -41,7 +41,7 @@ static void send_hello(loadng *self)
         sgr_rfc5444_write_packet(&writer, 0, 0);
         sgr_loadng_write_hello(&writer, node, self->config.link_hold_ms, &self->neighbours, first,
                                count);
-        sgr_transmit_control(node, NULL, LOADNG_HELLO, &writer);
+        sgr_loadng_transmit_bytes(self, NULL, LOADNG_HELLO, &writer);
         first += count;
     } while (first < self->neighbours.count);
 }
@@ -237,7 +237,7 @@ static void tick(loadng *self)
     }
 }
 
-static void become_root(sgr_node *node)
+void sgr_loadng_become_root(sgr_node *node)
 {
     loadng *self = sgr_loadng_of(node);
     node->root = true;
@@ -246,25 +246,14 @@ static void become_root(sgr_node *node)
     sgr_forward_review(node);
 }
 
-static void start(sgr_node *node, const sgr_setup *setup, const uint8_t *saved)
+void sgr_loadng_start_tree(sgr_node *node)
 {
     static const loadng_tree tree = {.tick = tick, .flood = on_flood, .hello = on_hello};
     loadng *self = sgr_loadng_of(node);
-    sgr_loadng_start(node, setup, saved);
     self->tree = &tree;
     /* If the power has just come back everywhere, a trigger is on its way. */
     sgr_loadng_defer_discoveries(self, traversals(self, 1));
     if (node->root) {
-        become_root(node);
+        sgr_loadng_become_root(node);
     }
-}
-
-const sgr_protocol *sgr_loadng_ctp(void)
-{
-    static const sgr_protocol protocol = {
-        LOADNG_COMMON_OPERATIONS,          .defaults = sgr_loadng_ctp_defaults,
-        .problem = sgr_loadng_ctp_problem, .start = start,
-        .become_root = become_root,
-    };
-    return &protocol;
 }

@@ -1,1 +1,15 @@
-sgroute_sources += files('print.c', 'reader.c', 'writer.c')
+sgroute_sources += files('integrity/rfc7182.c', 'print.c', 'reader.c', 'writer.c')
+sgroute_headers += ['integrity.h']
+
+# Mbed TLS 2.28 or 3. Debian's package has no pkg-config file.
+mbedcrypto = cc.find_library(
+  'mbedcrypto',
+  has_headers: ['mbedtls/cmac.h', 'mbedtls/ecdsa.h'],
+  required: get_option('crypto'),
+)
+if mbedcrypto.found()
+  sgroute_sources += files('integrity/mbedtls.c')
+  sgroute_dependencies += mbedcrypto
+else
+  sgroute_sources += files('integrity/no_mbedtls.c')
+endif

@@ -40,6 +40,12 @@ enum {
     SGR_RFC5444_IS_MULTIVALUE = 0x04,
 };
 
+/* Packet and message TLV types, RFC 7182 section 13 */
+enum {
+    SGR_RFC7182_TLV_ICV = 5,
+    SGR_RFC7182_TLV_TIMESTAMP = 6,
+};
+
 typedef struct sgr_rfc5444_packet {
     uint8_t flags;
     uint16_t sequence;
