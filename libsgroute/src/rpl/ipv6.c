@@ -117,6 +117,19 @@ void sgr_ipv6_write_udp(uint8_t head[IPV6_HEADER + UDP_HEADER], uint16_t port,
     sgr_ipv6_put_u16(udp + 6, checksum ? checksum : UINT16_MAX);
 }
 
+/* EF, AF41, AF31, AF21, AF11, AF12, AF13 and CS1 (RFC 4594). */
+const uint8_t sgr_ipv6_class_dscp[IPV6_CLASSES] = {46, 34, 26, 18, 10, 12, 14, 8};
+
+uint8_t sgr_ipv6_class_of_dscp(const uint8_t classes[IPV6_CLASSES], uint8_t dscp)
+{
+    for (size_t i = 0; i < IPV6_CLASSES; i++) {
+        if (classes[i] == dscp) {
+            return (uint8_t)(i + 1);
+        }
+    }
+    return 0;
+}
+
 /* What precedes a short address in an interface identifier. */
 static const uint8_t short_marker[] = {0, 0, 0, 0xFF, 0xFE, 0};
 

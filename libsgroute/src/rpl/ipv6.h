@@ -9,7 +9,9 @@ enum {
     IPV6_ADDRESS = 16,
     IPV6_PREFIX = 8,
     IPV6_HEADER = 40,
+    IPV6_LEAST_MTU = 1280,
     UDP_HEADER = 8,
+    IPV6_CLASSES = 8,
 
     /* Offsets in the header. */
     IPV6_LENGTH_AT = 4,
@@ -96,6 +98,18 @@ static inline uint8_t sgr_ipv6_dscp(const uint8_t *header)
     return (uint8_t)((sgr_ipv6_get_u16(header) >> 6U) & 0x3FU);
 }
 
+/* The usual DSCP of each traffic class, from the most urgent. */
+extern const uint8_t sgr_ipv6_class_dscp[IPV6_CLASSES];
+
+/* The first class, from 1, that has a DSCP. 0 if none has. */
+uint8_t sgr_ipv6_class_of_dscp(const uint8_t classes[IPV6_CLASSES], uint8_t dscp);
+
+/* Whether RPL's headers are those of a tunnel (RFC 2473), with a whole packet in the tail. */
+static inline bool sgr_ipv6_is_tunnel(const sgr_ipv6 *packet)
+{
+    return packet->protocol == IPV6_TUNNEL && (packet->option_at || packet->routing_at);
+}
+
 static inline bool sgr_ipv6_multicast(const uint8_t *address)
 {
     return address[0] == 0xFF;
@@ -121,6 +135,9 @@ size_t sgr_srh_count(const uint8_t *routing);
  * its stored octets in the header, and sets how many are elided. */
 size_t sgr_srh_address(const uint8_t *routing, size_t index, const uint8_t *destination,
                        uint8_t address[IPV6_ADDRESS], size_t *elided);
+
+/* The end of a packet's source route, or else its destination. */
+void sgr_ipv6_final_destination(const sgr_ipv6 *packet, uint8_t address[IPV6_ADDRESS]);
 
 /* The length of a source route whose addresses all lack their first `elided` octets. */
 size_t sgr_srh_length(size_t count, size_t elided);

@@ -27,6 +27,18 @@ size_t sgr_srh_address(const uint8_t *routing, size_t index, const uint8_t *dest
     return offset;
 }
 
+void sgr_ipv6_final_destination(const sgr_ipv6 *packet, uint8_t address[IPV6_ADDRESS])
+{
+    const uint8_t *destination = packet->head + IPV6_DESTINATION_AT;
+    const uint8_t *routing = packet->head + packet->routing_at;
+    size_t elided = 0;
+    if (packet->routing_at && routing[SRH_SEGMENTS_LEFT_AT] > 0) {
+        sgr_srh_address(routing, sgr_srh_count(routing) - 1, destination, address, &elided);
+    } else {
+        memcpy(address, destination, IPV6_ADDRESS);
+    }
+}
+
 size_t sgr_srh_length(size_t count, size_t elided)
 {
     return SRH_FIXED + (((count * (IPV6_ADDRESS - elided)) + 7) / 8 * 8);

@@ -1,0 +1,88 @@
+/* What feeds equation 3: the node's queue and battery, and each link's losses. */
+#include "omc/router.h"
+
+enum {
+    ONE_FRAME = 64,
+    /* A new link starts as if this many frames had fared as its LQI suggests. */
+    PRESUMED = 4 * ONE_FRAME,
+    /* What a window hands on to the next. Meters send so seldom that most windows are empty. */
+    REMEMBERED = 32 * ONE_FRAME,
+    MOST_COUNTED = 512 * ONE_FRAME,
+};
+
+static void scale_down(omc_neighbour *link, uint16_t most)
+{
+    if (link->transmitted > most) {
+        link->succeeded = (uint16_t)((uint32_t)link->succeeded * most / link->transmitted);
+        link->transmitted = most;
+    }
+}
+
+void sgr_omc_on_new_neighbour(rpl *router, const rpl_neighbour *neighbour)
+{
+    omc_neighbour *link = sgr_omc_neighbour(router, neighbour);
+    uint32_t propagation_ns = sgr_ask_link(&router->node, neighbour->address).propagation_ns;
+    memset(link->ranks, UINT8_MAX, sizeof link->ranks);
+    link->transmitted = PRESUMED;
+    link->succeeded = (uint16_t)((uint32_t)PRESUMED * SGR_COST_ONE / neighbour->etx);
+    link->delay = sgr_cost_omc_delay(propagation_ns, sgr_omc_of(router)->weights.delay_unit_ns);
+}
+
+bool sgr_omc_on_outcome(rpl *router, const rpl_neighbour *neighbour, const sgr_outcome *outcome)
+{
+    omc *self = sgr_omc_of(router);
+    uint32_t *count = outcome->loss == SGR_LOSS_QUEUE_FULL ? &self->refused : &self->served;
+    *count = sgr_saturating_add(*count, 1);
+    if (neighbour && (outcome->loss == SGR_LOSS_NONE || outcome->loss == SGR_LOSS_NO_ACK)) {
+        omc_neighbour *link = sgr_omc_neighbour(router, neighbour);
+        link->transmitted += (uint16_t)(ONE_FRAME * sgr_max(outcome->attempts, 1));
+        if (outcome->loss == SGR_LOSS_NONE) {
+            link->succeeded += ONE_FRAME;
+        }
+        scale_down(link, MOST_COUNTED);
+        return link->succeeded != link->transmitted;
+    }
+    return false;
+}
+
+void sgr_omc_start_window(omc *self)
+{
+    sgr_timer_start(&self->keeper.router.node, &self->window, sgr_ms(self->window_ms));
+}
+
+/* Equations 5 to 8. What arrived is what was served or refused, plus the growth of the queue. */
+static void measure_node(omc *self)
+{
+    sgr_status status = sgr_ask_status(&self->keeper.router.node);
+    uint32_t passed = sgr_saturating_add(self->served, self->refused);
+    uint32_t arrived = sgr_saturating_add(passed, status.queue_length);
+    arrived -= sgr_min(arrived, self->queue_length);
+    /* A queue that stays long while it serves others' frames has a load of at least 1. */
+    uint32_t served =
+        status.queue_length > self->served ? sgr_min(self->served, arrived) : self->served;
+    uint16_t current =
+        sgr_cost_omc_node_congestion(arrived, served, status.queue_length, status.queue_capacity);
+    self->congestion = sgr_cost_omc_smooth(self->congestion, current, self->weights.gamma);
+    self->energy = status.on_battery ? status.energy : SGR_RATIO_ONE;
+    self->queue_length = status.queue_length;
+    self->served = 0;
+    self->refused = 0;
+}
+
+void sgr_omc_tick(rpl *router)
+{
+    omc *self = sgr_omc_of(router);
+    if (router->root || !sgr_timer_due(&router->node, &self->window)) {
+        return;
+    }
+    uint16_t congestion = self->congestion;
+    uint16_t energy = self->energy;
+    measure_node(self);
+    for (size_t i = 0; i < router->neighbour_count; i++) {
+        scale_down(&self->neighbours[i], REMEMBERED);
+    }
+    if (self->congestion != congestion || (self->weights.theta && self->energy != energy)) {
+        sgr_rpl_choose_parents(router);
+    }
+    sgr_omc_start_window(self);
+}

@@ -1,0 +1,54 @@
+/* The state that OMC-RPL adds to an RPL node. */
+#ifndef SGR_OMC_ROUTER_H
+#define SGR_OMC_ROUTER_H
+
+#include "rpl/routes.h"
+
+#include <sgroute/omc.h>
+
+/* What goes with each row of RPL's neighbour table. */
+typedef struct omc_neighbour {
+    uint16_t ranks[SGR_OMC_MAX_CLASSES];
+    uint16_t transmitted; /* m and s of equation 9, in fractions of a frame */
+    uint16_t succeeded;
+    uint16_t delay; /* D */
+} omc_neighbour;
+
+typedef struct omc {
+    rpl_keeper keeper;
+    sgr_timer window;
+    omc_neighbour *neighbours;
+    rpl_plane planes[SGR_OMC_MAX_CLASSES];
+    sgr_omc_weights weights;
+    uint32_t window_ms;
+    uint32_t served;  /* frames that left the link layer's queue in this window */
+    uint32_t refused; /* and those that it had no room for */
+    uint16_t ports[SGR_OMC_MAX_CLASSES];
+    uint16_t queue_length; /* when the window began */
+    uint16_t congestion;   /* NC */
+    uint16_t energy;       /* RE */
+} omc;
+
+static inline omc *sgr_omc_of(rpl *router)
+{
+    return (omc *)router;
+}
+
+static inline omc_neighbour *sgr_omc_neighbour(const rpl *router, const rpl_neighbour *neighbour)
+{
+    size_t offset = (size_t)((const uint8_t *)neighbour - router->neighbours);
+    return ((const omc *)router)->neighbours +
+           (offset / sgr_rpl_neighbour_size(router->node.address_length));
+}
+
+/* measurement.c */
+void sgr_omc_start_window(omc *self);
+void sgr_omc_on_new_neighbour(rpl *router, const rpl_neighbour *neighbour);
+bool sgr_omc_on_outcome(rpl *router, const rpl_neighbour *neighbour, const sgr_outcome *outcome);
+void sgr_omc_tick(rpl *router);
+
+/* ranks.c */
+void sgr_omc_write_ranks(const rpl *router, sgr_writer *writer);
+void sgr_omc_read_ranks(rpl *router, const rpl_neighbour *sender, sgr_reader options);
+
+#endif

@@ -1,0 +1,128 @@
+/* The root in non-storing mode (section 9.7): it learns each node's parent, and source-routes. */
+#include "rpl/routes.h"
+
+void sgr_rpl_root_on_dao(rpl *self, const rpl_received *dao)
+{
+    uint8_t status = RPL_ACCEPTED;
+    uint8_t parent[SGR_MAX_ADDRESS];
+    uint8_t senders_parent[SGR_MAX_ADDRESS];
+    const uint8_t *last_hop = NULL;
+    sgr_reader options = dao->message.options;
+    rpl_path path = sgr_rpl_default_path(self);
+    while (sgr_rpl_next_path(&options, &path)) {
+        bool named = path.parent && sgr_rpl_node_of(self, path.parent, parent);
+        status = sgr_rpl_status_after(status, named ? sgr_rpl_learn_path(self, &path, parent)
+                                                    : RPL_PATH_REFUSED);
+        /* A refusal must reach a node that has no route on record. */
+        if (named && sgr_rpl_same_address(path.target, dao->source)) {
+            last_hop = memcpy(senders_parent, parent, self->node.address_length);
+        }
+    }
+    if (dao->message.flags & RPL_DAO_WANTS_ACK) {
+        uint8_t buffer[RPL_MESSAGE_MAX];
+        sgr_writer writer = sgr_rpl_compose_ack(self, buffer, dao->message.sequence, status);
+        sgr_rpl_send_routed(self, &writer, dao->source, last_hop);
+    }
+}
+
+/* The way to a target, from the target back. */
+typedef struct way {
+    const uint8_t *hops[UINT8_MAX];
+    size_t count;
+} way;
+
+/* False if a parent is missing, or if the parents on record form a loop. */
+static bool trace(const rpl *self, sgr_time now, const uint8_t *target, const uint8_t *last_hop,
+                  way *found)
+{
+    const uint8_t *hop = target;
+    for (found->count = 0; found->count < SGR_COUNT_OF(found->hops);) {
+        const rpl_route *route = last_hop ? NULL : sgr_rpl_find_route(self, now, hop);
+        if (!route && !last_hop) {
+            return false;
+        }
+        found->hops[found->count++] = route ? route->addresses : hop;
+        hop = route ? sgr_rpl_route_via(self, route) : last_hop;
+        last_hop = NULL;
+        if (sgr_same(&self->node, hop, self->node.address)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The leading octets that the IPv6 addresses of all hops share. */
+static size_t shared_octets(const rpl *self, const way *path)
+{
+    size_t length = self->node.address_length;
+    size_t shared = length - 1;
+    for (size_t i = 1; i < path->count; i++) {
+        while (sgr_compare(path->hops[i], path->hops[0], shared) != 0) {
+            shared--;
+        }
+    }
+    return IPV6_ADDRESS - length + shared;
+}
+
+/* RFC 6554 section 4.1 */
+sgr_loss sgr_rpl_root_source_route(rpl *self, rpl_outgoing *out, const uint8_t *last_hop)
+{
+    uint8_t target[SGR_MAX_ADDRESS];
+    way path;
+    if (!sgr_rpl_node_of(self, out->head + IPV6_DESTINATION_AT, target) ||
+        !trace(self, self->node.now, target, last_hop, &path)) {
+        return SGR_LOSS_NO_ROUTE;
+    }
+    size_t segments = path.count - 1;
+    if (segments == 0) {
+        return SGR_LOSS_NONE;
+    }
+    if (segments >= out->head[IPV6_HOP_LIMIT_AT]) {
+        return SGR_LOSS_HOP_LIMIT;
+    }
+    bool tunnel = !sgr_rpl_may_extend(self, out);
+    if (tunnel) {
+        out->head[IPV6_HOP_LIMIT_AT] -= (uint8_t)segments;
+    }
+    size_t address_length = self->node.address_length;
+    size_t elided = shared_octets(self, &path);
+    uint8_t address[IPV6_ADDRESS];
+    sgr_ipv6_from_node(self->address, path.hops[segments], address_length, address);
+    uint8_t *routing = sgr_rpl_extend(self, out, IPV6_ROUTING, sgr_srh_length(segments, elided),
+                                      tunnel ? address : NULL);
+    if (!routing) {
+        return SGR_LOSS_ROUTE_TOO_LONG;
+    }
+    memcpy(out->head + IPV6_DESTINATION_AT, address, IPV6_ADDRESS);
+    out->packet.routing_at = IPV6_HEADER;
+    sgr_srh_write(routing, segments, elided);
+    for (size_t i = 0; i < segments; i++) {
+        sgr_ipv6_from_node(self->address, path.hops[segments - 1 - i], address_length, address);
+        memcpy(routing + SRH_FIXED + (i * (IPV6_ADDRESS - elided)), address + elided,
+               IPV6_ADDRESS - elided);
+    }
+    return SGR_LOSS_NONE;
+}
+
+const uint8_t *sgr_rpl_root_first_hop(const rpl *self, sgr_time now, const uint8_t *target)
+{
+    way path;
+    return trace(self, now, target, NULL, &path) ? path.hops[path.count - 1] : NULL;
+}
+
+bool sgr_rpl_root_next_route(const rpl *self, sgr_time now, size_t *index, sgr_route *route)
+{
+    for (const rpl_route *found = sgr_rpl_route_from(self, now, index); found;
+         found = sgr_rpl_route_from(self, now, index)) {
+        way path;
+        if (trace(self, now, found->addresses, NULL, &path)) {
+            sgr_copy_address(&self->node, route->destination, found->addresses);
+            sgr_copy_address(&self->node, route->next_hop, path.hops[path.count - 1]);
+            sgr_copy_address(&self->node, route->parent, sgr_rpl_route_via(self, found));
+            route->has_parent = true;
+            route->hops = (uint8_t)path.count;
+            return true;
+        }
+    }
+    return false;
+}

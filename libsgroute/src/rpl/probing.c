@@ -1,0 +1,108 @@
+/* Probing: a unicast DIS tests the link to a neighbour, and brings back its rank (section 8.3).
+ * One probe is under way at a time. */
+#include "rpl/router.h"
+
+static void probe_soon(rpl *self)
+{
+    if (self->probe == 0) {
+        uint32_t least_ms = sgr_min(self->config.retry_delay_ms, UINT32_MAX / 2);
+        sgr_timer_start(&self->node, &self->probe,
+                        sgr_jitter(&self->node, least_ms, least_ms + sgr_rpl_imin_ms(self)));
+    }
+}
+
+void sgr_rpl_want_probe(rpl *self, rpl_neighbour *neighbour)
+{
+    neighbour->wanted = true;
+    probe_soon(self);
+}
+
+void sgr_rpl_start_probe_round(rpl *self)
+{
+    uint32_t interval_ms = self->config.probe_interval_ms;
+    if (interval_ms > 0) {
+        sgr_timer_start(&self->node, &self->probe_round,
+                        sgr_jitter(&self->node, interval_ms - (interval_ms / 4), interval_ms));
+    }
+}
+
+/* Whether a neighbour would displace a parent if its link turned out to be perfect. */
+static bool tempting(const rpl *self, const rpl_neighbour *neighbour)
+{
+    for (const rpl_plane *plane = &self->base; plane; plane = plane->next) {
+        uint32_t rank = plane->appraise(self, plane, neighbour, true).rank;
+        if (neighbour != plane->parent && rank < SGR_RPL_INFINITE_RANK &&
+            rank + sgr_max(plane->hysteresis, 1) <= plane->rank) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Each round tests the parents that traffic has not, and gives one rejected link another chance. */
+static void begin_round(rpl *self)
+{
+    for (const rpl_plane *plane = &self->base; plane; plane = plane->next) {
+        if (plane->parent && !plane->parent->fresh) {
+            sgr_rpl_want_probe(self, plane->parent);
+        }
+    }
+    bool found = false;
+    size_t first = self->next_probed;
+    for (size_t i = 0; i < self->neighbour_count; i++) {
+        size_t index = (first + i) % self->neighbour_count;
+        rpl_neighbour *neighbour = sgr_rpl_neighbour_at(self, index);
+        if (!found && !neighbour->fresh && tempting(self, neighbour)) {
+            sgr_rpl_want_probe(self, neighbour);
+            self->next_probed = (uint8_t)(index + 1);
+            found = true;
+        }
+        neighbour->fresh = false;
+    }
+    self->probing = false; /* in case the host never reported on the last */
+    sgr_rpl_start_probe_round(self);
+}
+
+static rpl_neighbour *next_wanted(const rpl *self)
+{
+    if (self->base.parent && self->base.parent->wanted) {
+        return self->base.parent;
+    }
+    for (size_t i = 0; i < self->neighbour_count; i++) {
+        if (sgr_rpl_neighbour_at(self, i)->wanted) {
+            return sgr_rpl_neighbour_at(self, i);
+        }
+    }
+    return NULL;
+}
+
+static void send_probe(rpl *self)
+{
+    rpl_neighbour *neighbour = next_wanted(self);
+    if (!neighbour) {
+        return;
+    }
+    probe_soon(self);
+    if (self->probing) {
+        return;
+    }
+    neighbour->wanted = false;
+    bool sent = sgr_rpl_send_dis(self, neighbour->address) == SGR_LOSS_NONE;
+    if (self->config.link_acks) {
+        self->probing = sent;
+    } else if (sent) {
+        /* It counts as lost until the DIO comes back. */
+        neighbour->failures = (uint8_t)sgr_min(neighbour->failures + 1U, UINT8_MAX);
+        sgr_rpl_choose_parents(self);
+    }
+}
+
+void sgr_rpl_probing_tick(rpl *self)
+{
+    if (sgr_timer_due(&self->node, &self->probe_round)) {
+        begin_round(self);
+    }
+    if (sgr_timer_due(&self->node, &self->probe)) {
+        send_probe(self);
+    }
+}

@@ -1,0 +1,146 @@
+/* A node's own DAOs (section 9): when they go, and what an acknowledgement means. */
+#include "rpl/router.h"
+
+enum {
+    MOST_DOUBLINGS = 16,
+    LEAST_BACKOFF_CAP_MS = 120000,
+    FIRST_PATH_CONTROL_BIT = 0x80, /* the only one, with a Path Control Size of 0 */
+};
+
+uint32_t sgr_rpl_lifetime_ms(const rpl *self, uint8_t lifetime)
+{
+    uint32_t seconds = (uint32_t)lifetime * self->dodag.configuration.lifetime_unit;
+    return lifetime == RPL_FOR_EVER ? UINT32_MAX : sgr_saturating_mul(seconds, 1000);
+}
+
+static void wait_between(rpl *self, uint32_t least_ms, uint32_t more_ms)
+{
+    sgr_timer_start(&self->node, &self->dao,
+                    sgr_jitter(&self->node, least_ms, sgr_saturating_add(least_ms, more_ms)));
+}
+
+void sgr_rpl_register(rpl *self, bool everyone)
+{
+    bool awaiting_turn = !self->registered && self->dao_attempts == 0 && self->dao != 0;
+    self->dao_attempts = 0;
+    self->registered = self->registered && !everyone;
+    if (sgr_rpl_mode_of(self) == SGR_RPL_UPWARD_ONLY) {
+        self->dao = 0;
+    } else if (!awaiting_turn) {
+        /* DelayDAO (section 9.5) gives the choice of parent time to settle. */
+        wait_between(self, everyone ? sgr_rpl_imin_ms(self) : self->config.retry_delay_ms,
+                     everyone ? self->config.dao_window_ms : self->config.dao_timeout_ms / 2);
+    }
+}
+
+void sgr_rpl_raise_dtsn(rpl *self)
+{
+    self->dtsn = sgr_lollipop_next(self->dtsn);
+    sgr_rpl_spread_news(self);
+}
+
+void sgr_rpl_send_own_dao(rpl *self, const uint8_t *parent, uint8_t lifetime)
+{
+    bool storing = sgr_rpl_mode_of(self) == SGR_RPL_STORING;
+    uint8_t parent_address[IPV6_ADDRESS];
+    sgr_ipv6_from_node(self->address, parent, self->node.address_length, parent_address);
+    self->dao_sequence = sgr_lollipop_next(self->dao_sequence);
+    const rpl_message dao = {
+        .type = RPL_DAO,
+        .instance = self->dodag.instance,
+        .flags = lifetime == RPL_NO_PATH ? 0 : RPL_DAO_WANTS_ACK,
+        .sequence = self->dao_sequence,
+    };
+    rpl_path path = {
+        .parent = storing ? NULL : parent_address,
+        .prefix_length = 8 * IPV6_ADDRESS,
+        .control = FIRST_PATH_CONTROL_BIT,
+        .sequence = self->path_sequence,
+        .lifetime = lifetime,
+    };
+    memcpy(path.target, self->address, IPV6_ADDRESS);
+
+    uint8_t buffer[RPL_MESSAGE_MAX];
+    sgr_writer writer = sgr_rpl_compose(buffer, sizeof buffer, &dao);
+    sgr_rpl_write_path(&writer, &path);
+    if (storing) {
+        sgr_rpl_send_on_link(self, &writer, parent);
+    } else {
+        sgr_rpl_send_routed(self, &writer, self->dodag.id, NULL);
+    }
+}
+
+static void advance_path_sequence(rpl *self, unsigned steps)
+{
+    bool worth_saving = self->path_sequence >= LOLLIPOP_CIRCLE || self->path_sequence == 0;
+    while (steps-- > 0) {
+        self->path_sequence = sgr_lollipop_next(self->path_sequence);
+    }
+    if (worth_saving) {
+        sgr_notify(&self->node, SGR_EVENT_SAVE, NULL, 0);
+    }
+}
+
+static void await_ack(rpl *self)
+{
+    const sgr_rpl_config *config = &self->config;
+    uint32_t cap_ms =
+        sgr_max(sgr_saturating_mul(sgr_max(config->dao_window_ms, config->dao_timeout_ms), 2),
+                LEAST_BACKOFF_CAP_MS);
+    uint32_t wait_ms = sgr_min(
+        sgr_saturating_mul(config->dao_timeout_ms, UINT32_C(1) << (self->dao_attempts - 1U)),
+        cap_ms);
+    /* The root cannot answer until every ancestor has had its turn too. */
+    wait_between(self, wait_ms,
+                 self->registered ? wait_ms : sgr_max(wait_ms, config->dao_window_ms));
+}
+
+void sgr_rpl_registration_tick(rpl *self)
+{
+    if (!sgr_timer_due(&self->node, &self->dao) || !self->base.parent) {
+        return;
+    }
+    advance_path_sequence(self, 1);
+    sgr_rpl_send_own_dao(self, self->base.parent->address,
+                         self->dodag.configuration.default_lifetime);
+    self->own_dao_sequence = self->dao_sequence;
+    self->dao_attempts = (uint8_t)sgr_min(self->dao_attempts + 1U, MOST_DOUBLINGS);
+    await_ack(self);
+}
+
+static void on_accepted(rpl *self)
+{
+    uint32_t lifetime_ms = sgr_rpl_lifetime_ms(self, self->dodag.configuration.default_lifetime);
+    self->registered = true;
+    self->dao_attempts = 0;
+    /* Renewing before half the lifetime leaves room for several losses. */
+    wait_between(self, sgr_max(lifetime_ms / 3, self->config.dao_timeout_ms), lifetime_ms / 6);
+    if (sgr_rpl_stores(self)) {
+        self->storing->on_registered(self);
+    }
+}
+
+void sgr_rpl_on_dao_ack(rpl *self, const rpl_received *received)
+{
+    const rpl_message *ack = &received->message;
+    rpl_neighbour *parent = self->base.parent;
+    if (!parent || !sgr_rpl_names_dodag(self, ack)) {
+        return;
+    }
+    if (self->dao_attempts == 0 || ack->sequence != self->own_dao_sequence) {
+        if (sgr_rpl_stores(self)) {
+            self->storing->on_dao_ack(self, received);
+        }
+        return;
+    }
+    if (ack->status == RPL_REFUSED_AS_STALE) {
+        /* This node has restarted without its counter. The retry will be ahead of the old one. */
+        advance_path_sequence(self, LOLLIPOP_WINDOW - 1);
+        return;
+    }
+    parent->refused = ack->status >= RPL_REFUSED;
+    if (!parent->refused) {
+        on_accepted(self);
+    }
+    sgr_rpl_choose_parents(self);
+}
