@@ -2,7 +2,7 @@
  * controller on its own.
  *
  * Fill the configuration with sgr_config_defaults(), then change what you need. The parameter
- * reference explains each field. Addresses, packets and `ipv6_packets` are as in rpl.h. */
+ * reference explains each field. Addresses, packets and `ip_packets` are as in rpl.h. */
 #ifndef SGROUTE_SDN_H
 #define SGROUTE_SDN_H
 
@@ -48,7 +48,7 @@ typedef struct sgr_sdn_config {
     /* Packets. */
     uint8_t prefix[8]; /* unused with 16-octet addresses, which hold their own */
     uint8_t hop_limit;
-    bool ipv6_packets;
+    bool ip_packets;
     uint16_t port;                     /* UDP, at both ends */
     uint8_t dscp[SGR_OMC_MAX_CLASSES]; /* of each class */
 } sgr_sdn_config;

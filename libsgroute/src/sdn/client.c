@@ -19,7 +19,7 @@ static void add_flow(sdn_router *self, sdn_flow *flow, const openflow_message *m
     flow->rank = sgr_min(message->rank, SGR_COST_INFINITE - 1);
     flow->hops = message->hops;
     self->missed &= others;
-    self->asked &= others;
+
     self->denied &= others;
 }
 

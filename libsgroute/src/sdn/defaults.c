@@ -75,6 +75,10 @@ const char *sgr_sdn_problem(const sgr_setup *setup)
         !config->window_ms || !config->status_interval_ms || !config->reply_timeout_ms) {
         return "an interval, lldp_jitter, window or reply_timeout is 0";
     }
+    const uint8_t *prefix = length == IPV6_ADDRESS ? setup->address : config->prefix;
+    if (sgr_ipv6_multicast(prefix) || sgr_ipv6_link_local(prefix)) {
+        return "prefix is multicast or link-local";
+    }
     if (config->port == OPENFLOW_PORT) {
         return "port 6653 is OpenFlow's";
     }

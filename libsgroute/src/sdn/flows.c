@@ -105,12 +105,23 @@ static bool table_miss(sdn_router *self, uint8_t traffic_class)
         return false;
     }
     if (!(self->missed & bit)) {
+        const sgr_sdn_config *config = &self->base.config;
         self->missed |= bit;
+        sgr_timer_start(&self->base.node, &self->patience,
+                        sgr_ms(config->reply_timeout_ms) + sgr_ms(config->routing_delay_ms));
         if (self->connected) {
             sgr_sdn_report_now(self);
         }
     }
     return true;
+}
+
+void sgr_sdn_flows_tick(sdn_router *self)
+{
+    if (sgr_timer_due(&self->base.node, &self->patience)) {
+        self->denied = self->missed;
+        sgr_sdn_review(&self->base);
+    }
 }
 
 sdn_way sgr_sdn_route_upward(sdn_node *base, const sdn_packet *packet)

@@ -67,7 +67,7 @@ static bool is_local(const sdn_node *self, const uint8_t *destination)
             return true;
         }
     }
-    return self->node.root && self->config.ipv6_packets && !link_scope(destination) &&
+    return self->node.root && self->config.ip_packets && !link_scope(destination) &&
            sgr_compare(destination, self->ip, IPV6_PREFIX) != 0;
 }
 
@@ -136,8 +136,9 @@ void sgr_sdn_forward(sdn_node *self, sdn_packet *packet)
     verdict result = try_packet(self, packet);
     if (result.wait) {
         hold(self, packet, SGR_LOSS_HOLD_FULL);
-    } else if (result.loss == SGR_LOSS_QUEUE_FULL && self->held.used > 0) {
-        /* The link layer is full of packets that were held, and this one queues behind the rest. */
+    } else if (result.loss == SGR_LOSS_QUEUE_FULL && (self->held.used > 0 || packet->is_control)) {
+        /* Data queues behind the held packets that filled the link layer. A status waits, since it
+         * may be the news that the link layer is full. */
         hold(self, packet, result.loss);
         review_after_pause(self);
     } else if (result.loss != SGR_LOSS_NONE) {

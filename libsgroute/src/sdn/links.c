@@ -123,6 +123,16 @@ static void halve(sdn_neighbour *neighbour)
     neighbour->succeeded = (uint16_t)(neighbour->transmitted - lost);
 }
 
+/* Whether a link is judged bad, and would give a better path if it healed. */
+static bool shunned(const sdn_router *self, const sdn_neighbour *neighbour)
+{
+    bool bad = sgr_sdn_broken(self, neighbour) ||
+               !sgr_cost_omc_admits(&self->base.config.weights, sgr_sdn_link_congestion(neighbour));
+    return bad && sgr_alive(self->base.node.now, neighbour->heard_until) &&
+           (self->parent_port == 0 ||
+            sgr_cost_add(neighbour->rank, SGR_COST_ONE) < self->base.rank);
+}
+
 void sgr_sdn_note_outcome(sdn_router *self, const uint8_t *address, const sgr_outcome *outcome)
 {
     sdn_neighbour *neighbour = sgr_table_find(&self->neighbours, address);
@@ -151,6 +161,10 @@ void sgr_sdn_note_outcome(sdn_router *self, const uint8_t *address, const sgr_ou
             sgr_notify(&self->base.node, SGR_EVENT_LINK_BROKEN, address, 0);
         }
     }
+    neighbour->recovering = arrived && outcome->attempts <= 1 && shunned(self, neighbour);
+    if (neighbour->recovering) {
+        sgr_sdn_probe_soon(self);
+    }
     if (was_doubted || !arrived) {
         sgr_sdn_check_parent(self);
     }
@@ -171,22 +185,11 @@ void sgr_sdn_probe_soon(sdn_router *self)
 static bool in_doubt(const sdn_router *self, const sdn_neighbour *neighbour)
 {
     return sgr_sdn_live(self, self->base.node.now, neighbour) &&
-           (neighbour->failures > 0 ||
+           (neighbour->failures > 0 || neighbour->recovering ||
             (!neighbour->verified && neighbour->port == self->parent_port));
 }
 
-/* Otherwise they take turns: parents, and links judged bad that would be better if they healed. */
-static bool worth_probing(const sdn_router *self, const sdn_neighbour *neighbour)
-{
-    const sgr_omc_weights *weights = &self->base.config.weights;
-    bool shunned = sgr_sdn_broken(self, neighbour) ||
-                   !sgr_cost_omc_admits(weights, sgr_sdn_link_congestion(neighbour));
-    bool promising =
-        self->parent_port == 0 || sgr_cost_add(neighbour->rank, SGR_COST_ONE) < self->base.rank;
-    return sgr_sdn_is_parent(self, neighbour) ||
-           (shunned && promising && sgr_alive(self->base.node.now, neighbour->heard_until));
-}
-
+/* With none in doubt, parents and shunned links take turns. */
 static const sdn_neighbour *next_to_probe(sdn_router *self)
 {
     const sdn_neighbour *chosen = NULL;
@@ -198,7 +201,7 @@ static const sdn_neighbour *next_to_probe(sdn_router *self)
         if (in_doubt(self, neighbour)) {
             return neighbour;
         }
-        if (!chosen && worth_probing(self, neighbour)) {
+        if (!chosen && (sgr_sdn_is_parent(self, neighbour) || shunned(self, neighbour))) {
             chosen = neighbour;
             self->probe_cursor = (uint16_t)index;
         }

@@ -35,7 +35,8 @@ typedef struct sdn_packet {
     size_t length;
     const uint8_t *previous_hop; /* or null */
     uint8_t failures;
-    bool any_root; /* its own, and to be addressed to whichever root it has */
+    bool is_control; /* OpenFlow that this node has just written */
+    bool any_root;   /* its own, and to be addressed to whichever root it has */
 } sdn_packet;
 
 /* Where a packet goes next. With no `next_hop`, a `loss` drops it, and none holds it. */

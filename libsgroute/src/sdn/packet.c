@@ -45,12 +45,12 @@ static sgr_loss wrap_whole(sdn_node *self, const sgr_packet *given, sdn_packet *
 
 sgr_loss sgr_sdn_wrap(sdn_node *self, const sgr_packet *given, sdn_packet *packet)
 {
-    size_t headers = self->config.ipv6_packets ? 0 : SDN_HEADROOM;
+    size_t headers = self->config.ip_packets ? 0 : SDN_HEADROOM;
     if (given->length > self->node.mtu - headers) {
         return SGR_LOSS_TOO_BIG;
     }
     *packet = (sdn_packet){.bytes = self->scratch, .length = headers + given->length};
-    if (self->config.ipv6_packets) {
+    if (self->config.ip_packets) {
         return wrap_whole(self, given, packet);
     }
     uint8_t source[IPV6_ADDRESS];
@@ -169,7 +169,7 @@ void sgr_sdn_hand_up(sdn_node *self, sdn_packet *packet, sgr_loss loss)
         return;
     }
     sgr_ipv6 parts = parts_of(packet);
-    bool whole = self->config.ipv6_packets;
+    bool whole = self->config.ip_packets;
     if (!sgr_sdn_openflow_in(&parts).failed || !(whole || udp_to(&parts, self->config.port))) {
         return; /* not the host's */
     }

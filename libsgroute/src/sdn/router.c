@@ -149,6 +149,7 @@ static void tick(sgr_node *node)
     sgr_sdn_links_tick(self);
     sgr_sdn_discovery_tick(&self->base);
     sgr_sdn_status_tick(self);
+    sgr_sdn_flows_tick(self);
     sgr_sdn_forward_tick(&self->base);
 }
 

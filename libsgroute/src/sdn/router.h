@@ -16,6 +16,7 @@ typedef struct sdn_neighbour {
     uint16_t reported_congestion;
     bool reported;    /* in the latest status */
     bool verified;    /* it has acknowledged a frame */
+    bool recovering;  /* it is over the admission limit, but the last frame crossed at once */
     uint8_t failures; /* unacknowledged unicasts in a row */
     uint8_t address[];
 } sdn_neighbour;
@@ -44,8 +45,9 @@ typedef struct sdn_router {
     uint16_t parent_port; /* in use for the last class; 0 while there is none */
     /* Classes, by sdn_class_bit(). */
     uint8_t missed; /* a packet matched no entry */
-    uint8_t asked;  /* the controller has been told so */
-    uint8_t denied; /* it did not answer in time, so the last class's entry stands in */
+
+    uint8_t denied;     /* no entry came in time, so the last class's stands in */
+    sgr_timer patience; /* with the controller, over `missed` */
 
     bool connected;
     bool retrying;        /* the next status only repeats one that is not answered */
@@ -94,6 +96,7 @@ sdn_neighbour *sgr_sdn_bucket(const sdn_router *self, sgr_time now, const sdn_fl
                               const uint8_t *avoid);
 /* Call when the flow table or a neighbour's liveness may have changed. */
 void sgr_sdn_check_parent(sdn_router *self);
+void sgr_sdn_flows_tick(sdn_router *self);
 sdn_way sgr_sdn_route_upward(sdn_node *base, const sdn_packet *packet);
 const uint8_t *sgr_sdn_router_next_hop(const sgr_node *node, sgr_time now,
                                        const sgr_packet *packet);

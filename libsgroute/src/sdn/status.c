@@ -233,13 +233,8 @@ static void write_status(sdn_router *self, sgr_writer *writer)
 }
 
 /* The packets stay here, and the controller needs only their class. */
-static void write_misses(sdn_router *self, sgr_writer *writer)
+static void write_misses(const sdn_router *self, sgr_writer *writer)
 {
-    sgr_time waited = self->base.node.now - self->last_status;
-    if ((self->asked & ~self->denied) && waited >= sgr_ms(self->base.config.reply_timeout_ms)) {
-        self->denied |= self->asked;
-        sgr_sdn_review(&self->base);
-    }
     for (uint8_t number = 1; number < self->base.config.weights.classes; number++) {
         if (self->missed & sdn_class_bit(number)) {
             sgr_openflow_close_packet_in(writer, sgr_openflow_open_packet_in(writer, 0, number));
@@ -260,7 +255,7 @@ void sgr_sdn_status_tick(sdn_router *self)
     }
     write_misses(self, &writer);
     write_status(self, &writer);
-    self->asked = self->missed;
+
     self->last_status = base->node.now;
 
     bool was_undelivered = self->undelivered;
