@@ -121,7 +121,10 @@ static bool rebuild(olsr *self, olsr_list *list, const olsr_message *message, ui
         sgr_count_table_full(&self->node);
         return sgr_olsr_clear_list(list);
     }
-    OLSR_PREFETCH(&self->arcs[list->start]);
+    sgr_olsr_prefetch(&self->arcs[list->start], list->count * sizeof *self->arcs);
+    if (named > self->slots / 8U) {
+        sgr_olsr_prefetch(self->peers, self->slots * sizeof *self->peers);
+    }
     olsr_arc *arcs = &self->arcs[self->arcs_used + 1];
     bool whole = true;
     uint32_t count = read_arcs(self, message, arcs, &whole);

@@ -68,19 +68,18 @@ bool sgr_mara_reports_differ(uint8_t one, uint8_t other)
     return one >> RATIO_BITS != other >> RATIO_BITS || high - low > high / 8;
 }
 
-mara_choice sgr_mara_choose(uint8_t report, uint16_t reverse, uint16_t deviation)
+mara_choice sgr_mara_choose(uint8_t report, uint16_t deviation)
 {
     uint8_t probed = report >> RATIO_BITS;
     uint16_t measured = (uint16_t)((report & RATIO_FULL) * SGR_RATIO_ONE / RATIO_FULL);
     int32_t score = score_of(measured);
-    mara_choice best = {.cost = SGR_COST_INFINITE};
+    mara_choice best = {0};
     for (uint8_t rate = 0; rate <= probed; rate++) {
         int32_t margin = (int32_t)(rates[probed].midpoint - rates[rate].midpoint) * 256 / deviation;
         uint16_t forward = rate == probed ? measured : delivery_at(score + margin);
-        uint32_t tries = sgr_cost_etx(forward, reverse);
-        uint32_t airtime = sgr_saturating_mul(tries, rates[MARA_RATES - 1].kbps);
-        if (airtime != SGR_COST_INFINITE && airtime / rates[rate].kbps <= best.cost) {
-            best = (mara_choice){.cost = airtime / rates[rate].kbps, .rate = rate};
+        uint32_t goodput = (uint32_t)forward * rates[rate].kbps / rates[MARA_RATES - 1].kbps;
+        if (goodput > best.goodput) {
+            best = (mara_choice){.goodput = (uint16_t)goodput, .rate = rate};
         }
     }
     return best;

@@ -6,12 +6,15 @@
 #include <sgroute/cost.h>
 
 enum {
-    MARA_RATES = 4
+    MARA_RATES = 4,
+    MARA_REPORTS = 256,
 };
 
 typedef struct mara_choice {
-    uint32_t cost; /* SGR_COST_ONE for a perfect link at the fastest rate */
-    uint8_t rate;  /* an index, the slowest first */
+    /* Delivery ratio times rate, as a share of the fastest rate. In place of the forward ratio in
+     * ETX, it gives the expected airtime, in units of one frame at the fastest rate. */
+    uint16_t goodput;
+    uint8_t rate; /* an index, the slowest first */
 } mara_choice;
 
 uint32_t sgr_mara_rate_kbps(uint8_t rate);
@@ -24,8 +27,8 @@ uint8_t sgr_mara_report(const uint16_t ratios[MARA_RATES]);
 /* Whether two reports differ by enough to be worth telling the network. */
 bool sgr_mara_reports_differ(uint8_t one, uint8_t other);
 
-/* The rate of least expected airtime. `reverse` is the delivery ratio of acknowledgements, and
- * `deviation` the spread of the loss curve in tenths of a dB. */
-mara_choice sgr_mara_choose(uint8_t report, uint16_t reverse, uint16_t deviation);
+/* The rate of least expected airtime. Lost acknowledgements cost every rate alike, so they play no
+ * part. `deviation` is the spread of the loss curve, in tenths of a dB. */
+mara_choice sgr_mara_choose(uint8_t report, uint16_t deviation);
 
 #endif

@@ -2,7 +2,6 @@
 #include "olsr/router.h"
 
 enum {
-    CACHE_LINE = 64,
     WINDOW = 32, /* the bits of olsr_peer.seen */
 };
 
@@ -147,21 +146,13 @@ static olsr_link *receive_local(olsr *self, olsr_link *link, const sgr_frame *fr
     return link;
 }
 
-static void prefetch_state(const olsr *self)
-{
-    for (size_t at = sizeof self->node; at < sizeof *self + sizeof *self->search;
-         at += CACHE_LINE) {
-        OLSR_PREFETCH((const uint8_t *)self + at);
-    }
-}
-
 static void prefetch_originators(const olsr *self, const uint8_t *at, const uint8_t *end)
 {
     while (at < end) {
         const olsr_message message = sgr_olsr_message_at(at);
         uint32_t slot = sgr_olsr_home_slot(self, message.originator);
-        OLSR_PREFETCH(&self->peers[slot]);
-        OLSR_PREFETCH(&self->lists[slot]);
+        sgr_olsr_prefetch(&self->peers[slot], sizeof *self->peers);
+        sgr_olsr_prefetch(&self->lists[slot], sizeof *self->lists);
         at += message.size;
     }
 }
@@ -169,7 +160,7 @@ static void prefetch_originators(const olsr *self, const uint8_t *at, const uint
 bool sgr_olsr_receive(sgr_node *node, const sgr_frame *frame)
 {
     olsr *self = sgr_olsr_of(node);
-    prefetch_state(self);
+    sgr_olsr_prefetch(self, sizeof *self + sizeof *self->search);
     if (frame->kind == SGR_FRAME_DATA) {
         return sgr_forward_receive(node, frame);
     }

@@ -15,7 +15,7 @@ static mara_choice mara_choice_of(const olsr *self, const olsr_quality *quality)
         /* No probe has been reported, but ordinary packets go at the slowest rate. */
         report = sgr_mara_report((const uint16_t[MARA_RATES]){(uint16_t)(quality->nlq * TO_RATIO)});
     }
-    return sgr_mara_choose(report, (uint16_t)(quality->lq * TO_RATIO), self->config.snr_deviation);
+    return self->mara_choices[report];
 }
 
 static uint16_t link_cost(uint32_t cost)
@@ -26,7 +26,8 @@ static uint16_t link_cost(uint32_t cost)
 uint16_t sgr_olsr_measured_cost(const olsr *self, olsr_quality quality)
 {
     if (self->config.metric == SGR_OLSR_MARA) {
-        return link_cost(mara_choice_of(self, &quality).cost);
+        return link_cost(sgr_cost_etx(mara_choice_of(self, &quality).goodput,
+                                      (uint16_t)(quality.lq * TO_RATIO)));
     }
     /* Most links are perfect, and need no division. */
     if ((quality.lq & quality.nlq) == LQ_FULL) {
@@ -155,6 +156,15 @@ void sgr_olsr_learn_quality(olsr *self, olsr_link *link, const olsr_entry *menti
     quality.nlq = mention->has_quality ? mention->quality.lq : quality.lq;
     quality.probes_out = self->config.metric == SGR_OLSR_MARA ? mention->quality.probes_in : 0;
     set_quality(self, link, quality);
+}
+
+void sgr_olsr_start_mara(olsr *self)
+{
+    for (size_t report = 0; report < MARA_REPORTS; report++) {
+        self->mara_choices[report] = sgr_mara_choose((uint8_t)report, self->config.snr_deviation);
+    }
+    sgr_timer_start(&self->node, &self->probe,
+                    sgr_jitter(&self->node, 0, self->config.hello_interval_ms));
 }
 
 void sgr_olsr_send_probe(olsr *self)

@@ -28,6 +28,8 @@ static void layout(sgr_arena *arena, const sgr_setup *setup)
     if (self->search) {
         *self->search = search;
     }
+    self->mara_choices = sgr_arena_take(arena, config->metric == SGR_OLSR_MARA ? MARA_REPORTS : 0,
+                                        sizeof *self->mara_choices);
     self->associations = sgr_arena_take(arena, config->networks, sizeof *self->associations);
     self->bundle = sgr_writer_of(sgr_arena_take(arena, mtu, 1), mtu);
     self->draft = sgr_arena_take(arena, mtu, 1);
@@ -64,7 +66,7 @@ static void start(sgr_node *node, const sgr_setup *setup, const uint8_t *saved)
     sgr_olsr_hurry(self, &self->hello, config->hello_interval_ms);
     sgr_olsr_hurry(self, &self->tc, config->tc_interval_ms);
     if (config->metric == SGR_OLSR_MARA) {
-        sgr_timer_start(node, &self->probe, sgr_jitter(node, 0, config->hello_interval_ms));
+        sgr_olsr_start_mara(self);
     }
     if (node->root) {
         become_root(node);

@@ -20,11 +20,18 @@
 
 /* A simulator holds more routers than the processor's cache does. Asking early for what a packet
  * will touch lets the cache misses overlap. */
+static inline void sgr_olsr_prefetch(const void *start, size_t size)
+{
 #if defined(__GNUC__) && UINTPTR_MAX > UINT32_MAX
-#define OLSR_PREFETCH(address) __builtin_prefetch(address)
+    const size_t cache_line = 64;
+    for (size_t at = 0; at < size; at += cache_line) {
+        __builtin_prefetch((const uint8_t *)start + at);
+    }
 #else
-#define OLSR_PREFETCH(address) ((void)(address))
+    (void)start;
+    (void)size;
 #endif
+}
 
 /* What a control frame counts as. */
 enum {
@@ -168,6 +175,7 @@ typedef struct olsr {
     olsr_search *search;
 
     olsr_link *links;
+    mara_choice *mara_choices; /* by report */
     olsr_association *associations;
     uint16_t link_count;
     uint16_t association_count;
@@ -291,6 +299,7 @@ void sgr_olsr_count_probe(const olsr *self, olsr_link *link, uint16_t number);
 void sgr_olsr_publish_quality(olsr *self, olsr_link *link);
 /* Takes in what the neighbour's HELLO says of the outward direction. */
 void sgr_olsr_learn_quality(olsr *self, olsr_link *link, const olsr_entry *mention);
+void sgr_olsr_start_mara(olsr *self);
 void sgr_olsr_send_probe(olsr *self);
 
 /* links.c */
