@@ -1,4 +1,4 @@
-"""draft-daniel-6lowpan-load-adhoc-routing-03, by section. Frames are written out from its figures."""
+"""draft-daniel-6lowpan-load-adhoc-routing-03, by section, with frames taken from its figures."""
 
 from itertools import pairwise
 
