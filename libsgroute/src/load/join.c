@@ -80,7 +80,7 @@ static uint16_t rc_coord(const load *self)
         return self->ghost ? RC_COORD_GHOST : 0;
     }
     const load_route *route = sgr_load_route(self, self->node.now, self->coordinator.octets);
-    return route && route->cost > 0 ? route->cost : RC_COORD_UNKNOWN;
+    return route && route->path.cost > 0 ? route->path.cost : RC_COORD_UNKNOWN;
 }
 
 static void set_ghost(load *self, bool ghost)
@@ -158,7 +158,7 @@ static void learn_way_to_agent(load *self, const sgr_frame *frame, const uint8_t
     if (via && sgr_same(&self->node, via, frame->neighbour)) {
         sgr_load_confirm(self, agent, frame->neighbour);
     } else if (!sgr_is_local(&self->node, agent)) {
-        sgr_load_learn(self, agent, frame->neighbour, (load_route){.verified = true});
+        sgr_load_learn(self, agent, frame->neighbour, (load_path){.verified = true});
     }
 }
 

@@ -86,4 +86,5 @@ static const uint8_t *choose_root(sgr_node *node, const sgr_packet *packet)
     return !packet->destination && self->coordinator.length > 0 ? self->coordinator.octets : NULL;
 }
 
-const sgr_forwarding sgr_load_forwarding = {choose_root, no_route, looped, outcome};
+const sgr_forwarding sgr_load_forwarding = {
+    .no_route = no_route, .outcome = outcome, .looped = looped, .choose_root = choose_root};

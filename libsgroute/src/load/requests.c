@@ -99,11 +99,11 @@ static bool cost_type_known(const load_message *message)
     return message->cost_type == LOAD_COST_HOPS || message->cost_type == LOAD_COST_G3;
 }
 
-static load_route route_of(const load_message *message, load_cost cost, bool verified)
+static load_path path_of(const load_message *message, load_cost cost, bool verified)
 {
-    return (load_route){.cost = cost.route,
-                        .counts_hops = message->cost_type == LOAD_COST_HOPS,
-                        .verified = verified};
+    return (load_path){.cost = cost.route,
+                       .counts_hops = message->cost_type == LOAD_COST_HOPS,
+                       .verified = verified};
 }
 
 /* Section 6.1 */
@@ -197,8 +197,7 @@ void sgr_load_on_rreq(load *self, const sgr_frame *frame, const load_message *rr
     request->doubtful = link.weak_links > 0;
     sgr_copy_address(node, way_back(self, request), frame->neighbour);
     if (link.weak_links < DISTRUSTED_WEAK_LINKS) {
-        sgr_load_learn(self, rreq->originator.octets, frame->neighbour,
-                       route_of(rreq, cost, false));
+        sgr_load_learn(self, rreq->originator.octets, frame->neighbour, path_of(rreq, cost, false));
     }
     if (request->stuck) {
         sgr_load_pass_rrep(self, rreq, 0);
@@ -276,7 +275,7 @@ void sgr_load_on_rrep(load *self, const sgr_frame *frame, const load_message *rr
         request->reverse = cost;
     }
     if (better) {
-        sgr_load_learn(self, destination, frame->neighbour, route_of(rrep, cost, true));
+        sgr_load_learn(self, destination, frame->neighbour, path_of(rrep, cost, true));
     }
     if (better && rrep->repair) {
         reroute_replies(self, destination, frame->neighbour, cost);
@@ -291,7 +290,7 @@ void sgr_load_rrep_passed(load *self, const load_message *rrep, const uint8_t *v
 {
     load_request *request = find(self, rrep);
     if (request && sgr_same(&self->node, way_back(self, request), via)) {
-        sgr_load_learn(self, rrep->originator.octets, via, route_of(rrep, request->forward, true));
+        sgr_load_learn(self, rrep->originator.octets, via, path_of(rrep, request->forward, true));
     }
 }
 

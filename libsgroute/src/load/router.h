@@ -8,12 +8,17 @@
 
 #include <sgroute/load.h>
 
+/* What is known of a route, besides where it leads. */
+typedef struct load_path {
+    uint8_t cost;     /* 0 if unknown */
+    bool counts_hops; /* `cost` is of type LOAD_COST_HOPS */
+    bool verified;    /* an acknowledged frame has crossed its first link */
+} load_path;
+
 /* Section 5.1. The status ROUTE_DISCOVERY is a row of `discoveries`. */
 typedef struct load_route {
     sgr_expiry valid_until;
-    uint8_t cost;        /* 0 if unknown */
-    bool counts_hops;    /* `cost` is of type LOAD_COST_HOPS */
-    bool verified;       /* an acknowledged frame has crossed its first link */
+    load_path path;
     uint8_t addresses[]; /* destination, next hop */
 } load_route;
 
@@ -128,8 +133,7 @@ uint8_t sgr_load_next_id(load *self);
 /* Null unless the route is valid. */
 load_route *sgr_load_route(const load *self, sgr_time now, const uint8_t *destination);
 const uint8_t *sgr_load_via(const load *self, const uint8_t *destination);
-/* `found` gives the cost, and whether the route is verified. */
-void sgr_load_learn(load *self, const uint8_t *destination, const uint8_t *via, load_route found);
+void sgr_load_learn(load *self, const uint8_t *destination, const uint8_t *via, load_path found);
 /* `via` has acknowledged a frame for `destination`. */
 void sgr_load_confirm(load *self, const uint8_t *destination, const uint8_t *via);
 /* Invalidates the route to `destination` if it goes through `via` (null: through any). */

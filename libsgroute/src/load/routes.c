@@ -25,7 +25,8 @@ static uint64_t worth(const load *self, const load_route *route)
     if (!sgr_alive(self->node.now, route->valid_until)) {
         return 0;
     }
-    uint64_t standing = route->verified + (2U * sgr_load_is_coordinator(self, route->addresses));
+    uint64_t standing =
+        route->path.verified + (2U * sgr_load_is_coordinator(self, route->addresses));
     return standing << 32U | route->valid_until;
 }
 
@@ -48,7 +49,7 @@ static load_route *row_for(load *self, const uint8_t *destination, bool verified
     return sgr_table_put(&self->routes, destination);
 }
 
-void sgr_load_learn(load *self, const uint8_t *destination, const uint8_t *via, load_route found)
+void sgr_load_learn(load *self, const uint8_t *destination, const uint8_t *via, load_path found)
 {
     sgr_node *node = &self->node;
     load_route *route = row_for(self, destination, found.verified);
@@ -58,14 +59,12 @@ void sgr_load_learn(load *self, const uint8_t *destination, const uint8_t *via, 
     bool was_valid = sgr_alive(node->now, route->valid_until);
     /* Otherwise each flood from a root would replace every working route to it with a path that
      * nobody has tried in that direction. */
-    if (was_valid && route->verified && !found.verified && self->config.keep_verified_routes) {
+    if (was_valid && route->path.verified && !found.verified && self->config.keep_verified_routes) {
         return;
     }
     bool moved = was_valid && !sgr_same(node, next_hop_of(self, route), via);
     route->valid_until = sgr_expiry_after(node, self->config.route_hold_ms);
-    route->cost = found.cost;
-    route->counts_hops = found.counts_hops;
-    route->verified = found.verified;
+    route->path = found;
     sgr_copy_address(node, next_hop_of(self, route), via);
 
     if (found.verified) {
@@ -84,7 +83,7 @@ void sgr_load_confirm(load *self, const uint8_t *destination, const uint8_t *via
     load_route *route = sgr_load_route(self, self->node.now, destination);
     if (route && sgr_same(&self->node, next_hop_of(self, route), via)) {
         route->valid_until = sgr_expiry_after(&self->node, self->config.route_hold_ms);
-        route->verified = true;
+        route->path.verified = true;
     }
 }
 
@@ -123,8 +122,8 @@ bool sgr_load_next_route(const sgr_node *node, sgr_time now, size_t *cursor, sgr
         row = sgr_alive(now, next->valid_until) ? next : NULL;
     }
     if (row) {
-        route->cost = (uint32_t)row->cost * SGR_COST_ONE;
-        route->hops = row->counts_hops ? row->cost : 0;
+        route->cost = (uint32_t)row->path.cost * SGR_COST_ONE;
+        route->hops = row->path.counts_hops ? row->path.cost : 0;
         sgr_copy_address(node, route->destination, row->addresses);
         sgr_copy_address(node, route->next_hop, next_hop_of(self, row));
     }
