@@ -30,8 +30,8 @@ typedef struct sgr_sdn_config {
 
     uint32_t lldp_jitter_ms;
     uint32_t lldp_interval_ms;
-    uint32_t sample_interval_ms;
     uint32_t window_ms;
+
     uint32_t status_gap_ms;
     uint32_t status_interval_ms;
     uint32_t routing_delay_ms;
@@ -49,8 +49,9 @@ typedef struct sgr_sdn_config {
     uint8_t prefix[8]; /* unused with 16-octet addresses, which hold their own */
     uint8_t hop_limit;
     bool ip_packets;
-    uint16_t port;                     /* UDP, at both ends */
-    uint8_t dscp[SGR_OMC_MAX_CLASSES]; /* of each class */
+    uint16_t port;                       /* UDP, at both ends */
+    uint8_t dscp[SGR_OMC_MAX_CLASSES];   /* of each class */
+    uint16_t ports[SGR_OMC_MAX_CLASSES]; /* UDP or TCP, of each class; 0 for none */
 } sgr_sdn_config;
 
 /* A meter or a relay. */

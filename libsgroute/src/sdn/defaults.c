@@ -5,7 +5,8 @@
 
 enum {
     SECOND_MS = 1000,
-    LEAST_MTU = 640, /* an update with two entries, and a source route */
+    COMPRESSIBLE_PORT = 0xF0B0, /* RFC 6282 section 4.3.3 */
+    LEAST_MTU = 640,            /* an update with two entries, and a source route */
     HELD_OVERHEAD = SDN_HEADROOM + IPV6_HEADER + 32,
 };
 
@@ -15,8 +16,7 @@ static void set_timers(sgr_sdn_config *config, const sgr_network *network)
     /* Two frame times for each neighbour keep the channel half idle while all announce. */
     config->lldp_jitter_ms = sgr_frames_ms(network, 2 * neighbours);
     config->lldp_interval_ms = sgr_max(sgr_frames_ms(network, 200 * neighbours), 120 * SECOND_MS);
-    config->sample_interval_ms = sgr_max(sgr_frames_ms(network, 200), 5 * SECOND_MS);
-    config->window_ms = config->lldp_interval_ms;
+    config->window_ms = sgr_max(sgr_frames_ms(network, 200), 5 * SECOND_MS);
 
     /* In band, a status from every node takes about this long to pass the root's neighbours. */
     uint32_t frames_each = 3 * sgr_min(network->depth, 4);
@@ -35,7 +35,7 @@ static void set_timers(sgr_sdn_config *config, const sgr_network *network)
 
 void sgr_sdn_defaults(void *config, const sgr_network *network, bool root)
 {
-    static const uint8_t dscp[SGR_OMC_MAX_CLASSES] = {46, 34, 26, 18, 10, 12, 14, 8};
+
     sgr_sdn_config *settings = config;
     sgr_cost_omc_defaults(&settings->weights, 4);
     settings->hysteresis = SGR_COST_ONE / 8;
@@ -49,8 +49,8 @@ void sgr_sdn_defaults(void *config, const sgr_network *network, bool root)
     settings->packet_retries = 3;
     settings->prefix[0] = 0xFD;
     settings->hop_limit = network->depth > 20 ? UINT8_MAX : 64;
-    settings->port = 61616;
-    memcpy(settings->dscp, dscp, sizeof dscp);
+    settings->port = COMPRESSIBLE_PORT;
+    memcpy(settings->dscp, sgr_ipv6_class_dscp, sizeof settings->dscp);
     set_timers(settings, network);
 }
 
@@ -71,8 +71,8 @@ const char *sgr_sdn_problem(const sgr_setup *setup)
         !config->link_failures || config->channel > SGR_SDN_IN_BAND) {
         return "neighbours, hop_limit, link_failures or channel is out of range";
     }
-    if (!config->lldp_jitter_ms || !config->lldp_interval_ms || !config->sample_interval_ms ||
-        !config->window_ms || !config->status_interval_ms || !config->reply_timeout_ms) {
+    if (!config->lldp_jitter_ms || !config->lldp_interval_ms || !config->window_ms ||
+        !config->status_interval_ms || !config->reply_timeout_ms) {
         return "an interval, lldp_jitter, window or reply_timeout is 0";
     }
     const uint8_t *prefix = length == IPV6_ADDRESS ? setup->address : config->prefix;

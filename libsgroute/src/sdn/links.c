@@ -235,9 +235,9 @@ void sgr_sdn_links_start(sdn_router *self)
     const sgr_sdn_config *config = &self->base.config;
     self->energy = SGR_RATIO_ONE;
     probe_later(self);
-    sgr_timer_start(&self->base.node, &self->window, sgr_ms(config->window_ms));
+    sgr_timer_start(&self->base.node, &self->ageing, sgr_ms(config->lldp_interval_ms));
     sgr_timer_start(&self->base.node, &self->sample,
-                    sgr_jitter(&self->base.node, 0, config->sample_interval_ms));
+                    sgr_jitter(&self->base.node, 0, config->window_ms));
 }
 
 void sgr_sdn_links_tick(sdn_router *self)
@@ -250,19 +250,19 @@ void sgr_sdn_links_tick(sdn_router *self)
         }
         probe_later(self);
     }
-    if (sgr_timer_due(node, &self->window)) {
+    if (sgr_timer_due(node, &self->ageing)) {
         for (size_t i = 0; i < self->neighbours.count; i++) {
             sdn_neighbour *neighbour = sgr_table_at(&self->neighbours, i);
             if (neighbour->transmitted >= 2 * PRIOR) {
                 halve(neighbour);
             }
         }
-        sgr_timer_start(node, &self->window, sgr_ms(self->base.config.window_ms));
+        sgr_timer_start(node, &self->ageing, sgr_ms(self->base.config.lldp_interval_ms));
     }
     if (sgr_timer_due(node, &self->sample)) {
         sample_load(self);
         sgr_sdn_check_parent(self);
         sgr_sdn_report_changes(self, NULL);
-        sgr_timer_start(node, &self->sample, sgr_ms(self->base.config.sample_interval_ms));
+        sgr_timer_start(node, &self->sample, sgr_ms(self->base.config.window_ms));
     }
 }

@@ -1,4 +1,5 @@
 /* The headers around a packet: the host's bytes in IPv6, and IPv6 on a source route. */
+#include "omc/classifier.h"
 #include "sdn/node.h"
 
 static sgr_ipv6 parts_of(const sdn_packet *packet)
@@ -24,12 +25,8 @@ sgr_reader sgr_sdn_openflow_in(const sgr_ipv6 *packet)
 
 uint8_t sgr_sdn_class_of(const sdn_node *self, const sdn_packet *packet)
 {
-    for (uint8_t i = 0; i < SGR_OMC_MAX_CLASSES; i++) {
-        if (self->config.dscp[i] == sgr_ipv6_dscp(packet->bytes)) {
-            return i + 1;
-        }
-    }
-    return 0;
+    sgr_ipv6 parts = parts_of(packet);
+    return sgr_omc_classify(self->config.dscp, self->config.ports, &parts);
 }
 
 static sgr_loss wrap_whole(sdn_node *self, const sgr_packet *given, sdn_packet *packet)

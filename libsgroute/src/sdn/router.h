@@ -37,7 +37,7 @@ typedef struct sdn_router {
     uint16_t probe_cursor;
     sgr_timer probe;
     sgr_timer sample;
-    sgr_timer window;
+    sgr_timer ageing;    /* of the links' counts */
     uint16_t congestion; /* NC */
     uint16_t energy;     /* RE */
 

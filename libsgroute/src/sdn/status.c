@@ -94,9 +94,8 @@ static void report_after_gap(sdn_router *self)
 {
     sgr_node *node = &self->base.node;
     const sgr_sdn_config *config = &self->base.config;
-    uint32_t gap = sdn_in_band(&self->base)
-                       ? config->status_gap_ms
-                       : sgr_min(config->status_gap_ms, config->sample_interval_ms);
+    uint32_t gap = sdn_in_band(&self->base) ? config->status_gap_ms
+                                            : sgr_min(config->status_gap_ms, config->window_ms);
     sgr_time earliest = self->last_status + sgr_ms(gap);
     sgr_time wait = earliest > node->now ? earliest - node->now : 0;
     /* Only if none is due in time already, or repeated draws would shorten the jitter. */

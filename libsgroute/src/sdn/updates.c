@@ -13,7 +13,7 @@ void sgr_sdn_reroute(sdn_root *self, bool urgent)
 {
     const sgr_sdn_config *config = &self->base.config;
     if (self->controller.changed) {
-        uint32_t delay = sgr_max(config->routing_delay_ms, urgent ? 0 : config->sample_interval_ms);
+        uint32_t delay = sgr_max(config->routing_delay_ms, urgent ? 0 : config->window_ms);
         sgr_timer_hasten(&self->base.node, &self->routing, sgr_ms(delay));
     }
 }
