@@ -45,12 +45,25 @@ def difference(runs: Runs, others: Runs, key: str) -> Estimate:
     """`runs` less `others`, over the seeds that both have."""
     theirs = {run["seed"]: run[key] for run in others if run[key] is not None}
     return estimate(
-        run[key] - theirs[run["seed"]] for run in runs if run[key] is not None and run["seed"] in theirs
+        run[key] - theirs[run["seed"]]
+        for run in runs
+        if run[key] is not None and run["seed"] in theirs
     )
 
 
 def _listed(labels: Sequence[str]) -> str:
     return " and ".join([", ".join(labels[:-1]), labels[-1]] if labels[1:] else labels)
+
+
+def _tiebreak(groups: Mapping[str, Runs], labels: Sequence[str]) -> str:
+    """What sets apart protocols that deliver alike."""
+    clauses = []
+    for key, what in (("delay_mean_s", "lowest delay"), ("control_bytes", "least control traffic")):
+        means = {label: estimate(run.get(key) for run in groups[label]).mean for label in labels}
+        known = {label: mean for label, mean in means.items() if mean is not None}
+        if len(set(known.values())) > 1:
+            clauses.append(f"{min(known, key=known.__getitem__)} had the {what}")
+    return f"; of those, {' and '.join(clauses)}" if clauses else ""
 
 
 def verdict(runs: Runs) -> str:
@@ -66,15 +79,17 @@ def verdict(runs: Runs) -> str:
         return f"{best} delivered {share}."
 
     leads = {label: difference(groups[best], groups[label], "pdr") for label in others}
+    level = [best, *(label for label in others if means[label] == means[best])]
     if any(lead.low is None for lead in leads.values()):
-        level = [best, *(label for label in others if means[label] == means[best])]
         return (
-            f"{_listed(level)} delivered most ({share}), "
+            f"{_listed(level)} delivered most ({share}){_tiebreak(groups, level)}, "
             "but one seed cannot tell a real difference from noise."
         )
-    close = [label for label, lead in leads.items() if (lead.low or 0) <= 0]
-    if close:
-        return f"{best} delivered {share}, but the difference from {_listed(close)} is within noise."
+    if close := [label for label, lead in leads.items() if (lead.low or 0) <= 0]:
+        return (
+            f"{_listed([best, *close])} delivered most (up to {share}), "
+            f"and the difference is within noise{_tiebreak(groups, [best, *close])}."
+        )
     return (
         f"{best} did best: it delivered {share}, ahead of {others[0]} ({means[others[0]]:.2%}) "
         "with 95% confidence."

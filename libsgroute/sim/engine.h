@@ -59,6 +59,7 @@ struct sgr_sim {
     sgr_heap timers; /* named index x DEVICE_TIMERS + device_timer */
     device *devices;
     uint32_t device_count;
+    sgr_buffer roots; /* their indices */
     uint8_t address_length;
     bool finished;
     bool failed;

@@ -106,6 +106,7 @@ void sgr_sim_free(sgr_sim *sim)
     sgr_heap_free(&sim->timers);
     free(sim->devices);
     free(sim->payload);
+    free(sim->roots.bytes);
     free(sim->readings.bytes);
     free(sim->polls_heard.bytes);
     free(sim->capture.bytes);
@@ -122,6 +123,12 @@ static device *find_device(const sgr_sim *sim, uint32_t index)
     return index < sim->device_count && !sim->finished ? &sim->devices[index] : NULL;
 }
 
+static void make_root(device *self)
+{
+    self->root = true;
+    sgr_sim_append(self->sim, &self->sim->roots, &self->index, sizeof self->index);
+}
+
 const char *sgr_sim_install(sgr_sim *sim, uint32_t index, const sgr_family *family,
                             const void *config, bool root, double battery_j)
 {
@@ -130,7 +137,9 @@ const char *sgr_sim_install(sgr_sim *sim, uint32_t index, const sgr_family *fami
         return "no such node, or it has a protocol already";
     }
     self->family = family;
-    self->root = root;
+    if (root) {
+        make_root(self);
+    }
     self->config = malloc(sgr_family_config_size(family));
     if (!self->config) {
         return "out of memory";
@@ -195,7 +204,9 @@ sgr_error sgr_sim_become_root(sgr_sim *sim, uint32_t index)
         return SGR_ERR_STOPPED;
     }
     sgr_error error = sgr_node_become_root(self->node, sim->now);
-    self->root = self->root || error == SGR_OK;
+    if (error == SGR_OK && !self->root) {
+        make_root(self);
+    }
     sgr_sim_reschedule(self);
     return error;
 }

@@ -59,8 +59,39 @@ sgr_time sgr_sim_next_offer(sgr_sim *sim)
     return SGR_NEVER;
 }
 
+static bool has_route(const sgr_sim *sim, uint32_t root, const sgr_reading *reading)
+{
+    const sgr_packet packet = {
+        .size = sizeof packet,
+        .destination = sim->devices[reading->meter].address,
+        .traffic_class = reading->traffic_class,
+    };
+    uint8_t next_hop[SGR_MAX_ADDRESS];
+    return sgr_node_next_hop(sim->devices[root].node, sim->now, &packet, next_hop) == SGR_OK;
+}
+
+/* The head-end behind the roots uses the meter's nearest, unless only another knows the way. */
+static uint32_t root_for(const sgr_sim *sim, const sgr_reading *reading)
+{
+    if (sim->roots.length <= sizeof(uint32_t) || has_route(sim, reading->root, reading)) {
+        return reading->root;
+    }
+    for (size_t at = 0; at < sim->roots.length; at += sizeof(uint32_t)) {
+        uint32_t root = 0;
+        memcpy(&root, sim->roots.bytes + at, sizeof root);
+        if (has_route(sim, root, reading)) {
+            return root;
+        }
+    }
+    return reading->root;
+}
+
 void sgr_sim_offer_next(sgr_sim *sim)
 {
+    sgr_reading *reading = reading_at(sim, sim->next_reading);
+    if (reading->pattern != SGR_PATTERN_REPORT) {
+        reading->root = root_for(sim, reading);
+    }
     offer(sim, sim->next_reading++);
 }
 

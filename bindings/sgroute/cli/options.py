@@ -8,7 +8,8 @@ from typing import Any
 from sgroute.errors import InputError
 
 # Keys that name things. Their values stay as typed, even where they look like numbers.
-_TEXT_KEYS = {"dst", "file", "label", "node", "preset", "roots", "sheet", "src", "transformer"}
+_LIST_KEYS = {"load_types", "roots"}
+_TEXT_KEYS = {"dst", "encoding", "file", "label", "node", "preset", "sheet", "src", "transformer"}
 # A comma that is not inside brackets or quotes.
 _SEPARATOR = re.compile(r""",(?=(?:[^"]*"[^"]*")*[^"]*$)(?![^\[]*\])""")
 
@@ -22,8 +23,8 @@ def parse_value(path: str, text: str) -> Any:
     from sgroute.catalogue import secret_names
 
     key = path.rpartition(".")[2]
-    if key in _TEXT_KEYS | secret_names() and not text.startswith(("[", '"', "'")):
-        return split_values(text) if key == "roots" else text
+    if key in _LIST_KEYS | _TEXT_KEYS | secret_names() and not text.startswith(("[", '"', "'")):
+        return split_values(text) if key in _LIST_KEYS else text
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:

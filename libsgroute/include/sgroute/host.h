@@ -23,6 +23,7 @@ typedef enum sgr_loss {
     SGR_LOSS_ROUTE_TOO_LONG, /* its source route does not fit a frame */
     SGR_LOSS_NOT_JOINED,     /* the node is not yet a member of the network */
     SGR_LOSS_DUPLICATE,      /* a copy has been here before */
+    SGR_LOSS_MALFORMED,      /* it is not the kind of packet that the node takes */
 } sgr_loss;
 
 /* The link layer carries a frame's kind to the receiver, as a port or an EtherType would. */

@@ -52,6 +52,7 @@ const char *sgr_loss_name(sgr_loss loss)
         [SGR_LOSS_ROUTE_TOO_LONG] = "route_too_long",
         [SGR_LOSS_NOT_JOINED] = "not_joined",
         [SGR_LOSS_DUPLICATE] = "duplicate",
+        [SGR_LOSS_MALFORMED] = "malformed",
     };
     return (size_t)loss < SGR_COUNT_OF(names) ? names[loss] : NULL;
 }

@@ -240,7 +240,7 @@ TEST(errors_losses_and_events_have_names)
         assert_string_not_equal(sgr_strerror((sgr_error)error),
                                 sgr_strerror((sgr_error)(error - 1)));
     }
-    for (int loss = 0; loss <= SGR_LOSS_DUPLICATE; loss++) {
+    for (int loss = 0; loss <= SGR_LOSS_MALFORMED; loss++) {
         assert_non_null(sgr_loss_name((sgr_loss)loss));
     }
     for (int event = 0; event <= SGR_EVENT_REPLAYED; event++) {

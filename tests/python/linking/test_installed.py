@@ -1,4 +1,4 @@
-"""The C library as other projects meet it. These tests share one build, so they share one worker."""
+"""The C library as other projects meet it. These tests share one build, on one worker."""
 
 import contextlib
 import re
