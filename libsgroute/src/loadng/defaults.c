@@ -84,7 +84,10 @@ static void set_defaults(sgr_loadng_config *settings, const sgr_network *network
 
 void sgr_loadng_defaults(void *config, const sgr_network *network, bool root)
 {
+    sgr_loadng_config *settings = config;
     set_defaults(config, network, root, flood_backlog_ms(network));
+    /* Section 9: a link broken by mistake starts floods, whose collisions break more links. */
+    settings->link_failures = 8;
 }
 
 void sgr_loadng_ctp_defaults(void *config, const sgr_network *network, bool root)

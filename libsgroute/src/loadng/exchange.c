@@ -1,6 +1,10 @@
 /* RREQ, RREP and RREP_ACK: sections 11 to 13 and 15. */
 #include "loadng/router.h"
 
+enum {
+    SUSPECT_FACTOR = 16 /* on the cost of a link that has been broken */
+};
+
 /* Section 11.1, less the sequence number. A hop limit of 0 should never have been sent. */
 bool sgr_loadng_acceptable(const loadng *self, const sgr_frame *frame,
                            const loadng_message *message)
@@ -27,16 +31,37 @@ uint32_t sgr_loadng_link_cost(const loadng *self, const sgr_frame *frame)
                         sgr_cost_delivery(outbound_lqi, self->config.weak_lqi));
 }
 
+/* A blacklisting must be short, or a link that has come back stays unused. But each RREQ finds out
+ * only one one-way link, so behind several of them every discovery would fail afresh. A neighbour
+ * therefore stays suspect, until it shows that it hears us or a route would have lapsed. */
+static bool is_suspect(const loadng *self, const uint8_t *address)
+{
+    const sgr_neighbour *neighbour = sgr_table_find(&self->neighbours, address);
+    sgr_expiry hold = self->config.route_hold_ms >> 10U;
+    return neighbour && neighbour->blacklisted_until &&
+           sgr_alive(self->node.now, neighbour->blacklisted_until + hold);
+}
+
+static void acquit(loadng *self, const uint8_t *address)
+{
+    sgr_neighbour *neighbour = sgr_table_find(&self->neighbours, address);
+    if (neighbour) {
+        neighbour->blacklisted_until = 0;
+    }
+}
+
 /* Section 11.2, steps 2 to 5 */
 uint32_t sgr_loadng_cross_link(const loadng *self, const sgr_frame *frame, loadng_message *message)
 {
-    uint32_t cost = sgr_loadng_link_cost(self, frame);
-    message->hop_count++;
-    message->hop_limit--;
-    if (self->variant->counts_weak_links && frame->lqi < self->config.weak_lqi &&
-        message->weak_links < LOADNG_MOST_WEAK_LINKS) {
+    bool suspect = is_suspect(self, frame->neighbour);
+    uint32_t cost =
+        sgr_saturating_mul(sgr_loadng_link_cost(self, frame), suspect ? SUSPECT_FACTOR : 1);
+    bool weak = suspect || frame->lqi < self->config.weak_lqi;
+    if (weak && self->variant->counts_weak_links && message->weak_links < LOADNG_MOST_WEAK_LINKS) {
         message->weak_links++;
     }
+    message->hop_count++;
+    message->hop_limit--;
     message->has_metric = message->has_metric && self->config.metric != SGR_LOADNG_HOPS;
     message->metric = message->has_metric ? sgr_cost_add(message->metric, cost) : 0;
     return cost;
@@ -173,6 +198,8 @@ static void on_rrep(loadng *self, const sgr_frame *frame, loadng_message *messag
     if (!sgr_loadng_acceptable(self, frame, message)) {
         return;
     }
+    /* Section 10: whoever sends us an RREP has heard our RREQ. */
+    acquit(self, frame->neighbour);
     if (message->flags & LOADNG_RREP_ACK_REQUIRED) {
         acknowledge(self, message, frame->neighbour);
     }
@@ -200,6 +227,7 @@ static void on_rrep_ack(loadng *self, const sgr_frame *frame, const loadng_messa
             sgr_same(node, task->bytes, frame->neighbour) &&
             sgr_same(node, originator, message->destination)) {
             sgr_loadng_cancel_task(self, task);
+            acquit(self, frame->neighbour);
             sgr_loadng_confirm_reverse(self, originator + node->address_length, frame->neighbour);
             sgr_loadng_learn_neighbour(self, frame->neighbour, sgr_loadng_link_cost(self, frame));
         }

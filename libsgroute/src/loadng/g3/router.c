@@ -99,6 +99,7 @@ static void defaults(void *config, const sgr_network *network, bool root)
     sgr_cost_g3_defaults(&settings->g3);
     settings->metric = SGR_LOADNG_G3;
     settings->max_hops = (uint8_t)sgr_min(settings->max_hops, G3_MOST_HOPS);
+    settings->link_failures = 3; /* repair is cheaper here, and a failure dearer */
     settings->rrep_ack_required = false;
     settings->smart_rreq = true;
     settings->local_repair = true;
