@@ -1,0 +1,3 @@
+from sgroute.wireshark import DISSECTOR
+
+print(DISSECTOR)
