@@ -81,6 +81,7 @@ typedef struct sgr_rpl_config {
     uint8_t weak_lqi;
     uint16_t max_link_etx; /* in 128ths */
     uint16_t parent_switch_threshold;
+    uint8_t dao_slots;
     uint8_t link_failures;
     uint8_t packet_retries;
     bool link_acks;

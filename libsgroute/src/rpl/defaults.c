@@ -36,9 +36,10 @@ static void set_timers(sgr_rpl_config *config, const sgr_network *network)
     config->retry_delay_ms = sgr_frames_ms(network, 20);
 
     /* Every DAO and DAO-ACK crosses the hops nearest the root, which share one channel. */
-    uint32_t frames_each = 8 * sgr_min(network->depth, 4);
+    uint32_t frames_each = 12 * sgr_min(network->depth, 4);
     uint32_t members = network->nodes / network->roots;
     config->dao_window_ms = sgr_frames_ms(network, sgr_saturating_mul(members, frames_each));
+    config->dao_slots = (uint8_t)sgr_min(network->depth, UINT8_MAX);
     config->dao_timeout_ms = sgr_max(sgr_frames_ms(network, 40 * (network->depth + 2U)), 1000);
     config->route_lifetime_ms =
         sgr_max(sgr_saturating_mul(config->dao_window_ms, 64), 30 * MINUTE_MS);

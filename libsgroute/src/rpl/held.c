@@ -24,11 +24,15 @@ static bool route_may_come(const rpl *self, sgr_loss loss)
                                            sgr_rpl_mode_of(self) != SGR_RPL_UPWARD_ONLY);
 }
 
+static uint32_t review_pause_ms(const rpl *self)
+{
+    return sgr_max(self->config.retry_delay_ms, LEAST_REVIEW_MS);
+}
+
 /* All packets without a route are looked at together, so a DAO costs no search among them. */
 static void plan_review(rpl *self)
 {
-    uint32_t pause_ms = sgr_max(self->config.retry_delay_ms, LEAST_REVIEW_MS);
-    sgr_timer_hasten(&self->node, &self->review, sgr_ms(pause_ms));
+    sgr_timer_hasten(&self->node, &self->review, sgr_ms(review_pause_ms(self)));
 }
 
 static void plan_retry(rpl *self, held_packet *held)
@@ -102,7 +106,6 @@ static bool release(rpl *self, const held_packet *held)
                                   : sgr_rpl_forward(self, &packet, &journey);
     if ((route_may_come(self, loss) || loss == SGR_LOSS_QUEUE_FULL) &&
         sgr_alive(self->node.now, held->until) && sgr_rpl_type_of(&packet) == RPL_DATA) {
-        plan_review(self);
         return false;
     }
     if (loss != SGR_LOSS_NONE) {
@@ -118,14 +121,22 @@ void sgr_rpl_held_tick(rpl *self)
     if (!sgr_timer_due(node, &self->retry) && !review) {
         return;
     }
+    /* A route that appears can free hundreds of packets, which would swamp the channel at once. */
+    uint32_t allowance =
+        review ? (review_pause_ms(self) / 4 / sgr_max(self->config.retry_delay_ms, 1)) + 1 : 0;
     held_packet *held = sgr_queue_next(&self->held, NULL);
     while (held) {
-        bool due = held->retry ? sgr_timer_due(node, &held->retry) : review;
-        if (held->retry) {
+        bool pausing = held->retry != 0;
+        bool due = pausing ? sgr_timer_due(node, &held->retry) : allowance > 0;
+        bool gone = due && release(self, held);
+        if (gone) {
+            allowance -= pausing ? 0 : 1;
+        } else if (held->retry) {
             sgr_timer_hasten(node, &self->retry, held->retry - node->now);
+        } else {
+            plan_review(self);
         }
-        held = due && release(self, held) ? sgr_queue_remove(&self->held, held)
-                                          : sgr_queue_next(&self->held, held);
+        held = gone ? sgr_queue_remove(&self->held, held) : sgr_queue_next(&self->held, held);
     }
 }
 

@@ -82,7 +82,6 @@ static void join(rpl *self, const rpl_message *dio, bool same_dodag)
     }
     self->trickle.end = 0; /* Imin may have changed */
     sgr_rpl_spread_news(self);
-    sgr_rpl_register(self, true);
 }
 
 /* Section 8.2.2.1. Of versions that cannot be compared, the parent's is the one that has moved. */
@@ -154,21 +153,21 @@ static bool usable(const rpl_message *dio)
     return !(dio->instance & LOCAL_INSTANCE) && !sgr_ipv6_multicast(dio->dodag_id);
 }
 
-static void update_member(rpl *self, rpl_neighbour *sender, const rpl_message *dio)
+/* Returns true if the parent asks for DAOs. */
+static bool update_member(rpl *self, rpl_neighbour *sender, const rpl_message *dio)
 {
+    bool asked = false;
     if (sender == self->base.parent) {
         adopt_options(self, dio->options);
         /* Section 9.6. Any change counts, because a restart can set a DTSN back. */
-        if (sender->rank != SGR_RPL_INFINITE_RANK && dio->sequence != sender->dtsn) {
-            sgr_rpl_register(self, true);
-            sgr_rpl_raise_dtsn(self);
-        }
+        asked = sender->rank != SGR_RPL_INFINITE_RANK && dio->sequence != sender->dtsn;
     }
     sender->rank = dio->rank;
     sender->dtsn = dio->sequence;
     if (self->classes) {
         self->classes->on_dio(self, sender, dio->options);
     }
+    return asked;
 }
 
 void sgr_rpl_on_dio(rpl *self, const rpl_received *received)
@@ -198,10 +197,15 @@ void sgr_rpl_on_dio(rpl *self, const rpl_received *received)
         (uint32_t)dio->rank + hop < self->base.rank) {
         sgr_rpl_want_probe(self, sender);
     }
-    if (member || consider_joining(self, sender, dio, same_dodag)) {
-        update_member(self, sender, dio);
-    }
+    bool joined = !member && consider_joining(self, sender, dio, same_dodag);
+    bool asked = (member || joined) && update_member(self, sender, dio);
     sgr_rpl_choose_parents(self);
+    if (asked) {
+        sgr_rpl_raise_dtsn(self);
+    }
+    if ((joined || asked) && self->base.parent) {
+        sgr_rpl_register(self, RPL_IN_TURN);
+    }
 }
 
 /* Local repair (section 8.2.2.5). The node poisons its sub-DODAG, and forgets the ranks that may

@@ -131,13 +131,13 @@ static void tell_of_rank(rpl *self, const rpl_plane *plane)
     }
 }
 
-static void on_parent_changed(rpl *self, bool was_attached)
+static void on_parent_changed(rpl *self, const rpl_neighbour *former)
 {
     if (!self->base.parent) {
         sgr_rpl_detach(self);
         return;
     }
-    if (!was_attached) {
+    if (!former) {
         self->solicitation = 0;
         self->amnesia = 0;
         self->remembers = true;
@@ -145,7 +145,13 @@ static void on_parent_changed(rpl *self, bool was_attached)
         sgr_timer_start(&self->node, &self->review, 0);
     }
     sgr_notify(&self->node, SGR_EVENT_PARENT_CHANGED, self->base.parent->address, 0);
-    sgr_rpl_register(self, !was_attached);
+    if (former) {
+        bool works =
+            former->rank != SGR_RPL_INFINITE_RANK && former->failures == 0 && !former->refused;
+        sgr_rpl_register(self, works ? RPL_AT_LEISURE : RPL_AT_ONCE);
+    } else {
+        sgr_rpl_register(self, RPL_IN_TURN);
+    }
     if (sgr_rpl_stores(self)) {
         self->storing->on_parent_changed(self);
     }
@@ -162,7 +168,7 @@ void sgr_rpl_choose_parents(rpl *self)
         plane->parent = may_have_one ? preferred_parent(self, plane) : NULL;
         plane->rank = rank_in(self, plane);
         if (plane == &self->base && plane->parent != former) {
-            on_parent_changed(self, former != NULL);
+            on_parent_changed(self, former);
         }
         if (plane->parent && plane->parent->failures > 0) {
             sgr_rpl_want_probe(self, plane->parent);

@@ -96,11 +96,11 @@ bool sgr_rpl_receive(sgr_node *node, const sgr_frame *frame)
     return true;
 }
 
-/* Going up, a packet outlasts the search for another parent. Going down it has one way only. */
+/* Going up, data outlasts the search for another parent. Going down it has one way only. */
 static uint32_t retries_allowed(const rpl *self, const sgr_ipv6 *packet)
 {
-    bool up =
-        packet->option_at && !packet->routing_at && !(packet->head[packet->option_at] & RPL_DOWN);
+    bool up = sgr_rpl_type_of(packet) == RPL_DATA && packet->option_at && !packet->routing_at &&
+              !(packet->head[packet->option_at] & RPL_DOWN);
     return sgr_min(self->config.packet_retries,
                    up ? UINT8_MAX - 1U : self->config.link_failures + 1U);
 }

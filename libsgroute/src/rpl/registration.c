@@ -19,17 +19,37 @@ static void wait_between(rpl *self, uint32_t least_ms, uint32_t more_ms)
                     sgr_jitter(&self->node, least_ms, sgr_saturating_add(least_ms, more_ms)));
 }
 
-void sgr_rpl_register(rpl *self, bool everyone)
+/* The root can answer a node only once all its ancestors have registered, so the window is cut into
+ * a slot for each hop. This is DelayDAO (section 9.5) for a whole DODAG. */
+static void await_turn(rpl *self)
 {
-    bool awaiting_turn = !self->registered && self->dao_attempts == 0 && self->dao != 0;
-    self->dao_attempts = 0;
-    self->registered = self->registered && !everyone;
+    rpl_offer offer = sgr_rpl_offer_at(self, self->base.parent, self->base.parent->rank, true);
+    uint32_t hops_above = offer.parent_rank / sgr_max(offer.rank - offer.parent_rank, 1);
+    uint32_t slots = sgr_max(self->config.dao_slots, 1);
+    uint32_t slot_ms = self->config.dao_window_ms / slots;
+    uint32_t turn = sgr_min(hops_above - (hops_above > 0), 2 * slots);
+    wait_between(self, sgr_saturating_add(sgr_rpl_imin_ms(self), sgr_saturating_mul(slot_ms, turn)),
+                 turn < 2 * slots ? slot_ms : self->config.dao_window_ms);
+}
+
+/* Congestion moves parents, and DAOs add to congestion. So a node hurries only if its way down is
+ * broken and its last DAO was answered, and otherwise sends about one DAO in a window. */
+void sgr_rpl_register(rpl *self, rpl_urgency urgency)
+{
+    const sgr_rpl_config *config = &self->config;
     if (sgr_rpl_mode_of(self) == SGR_RPL_UPWARD_ONLY) {
         self->dao = 0;
-    } else if (!awaiting_turn) {
-        /* DelayDAO (section 9.5) gives the choice of parent time to settle. */
-        wait_between(self, everyone ? sgr_rpl_imin_ms(self) : self->config.retry_delay_ms,
-                     everyone ? self->config.dao_window_ms : self->config.dao_timeout_ms / 2);
+    } else if (urgency == RPL_IN_TURN) {
+        self->registered = false;
+        self->dao_attempts = 0;
+        await_turn(self);
+    } else if (self->registered || self->dao_attempts > 0) {
+        bool hurry = urgency == RPL_AT_ONCE && self->dao_attempts == 0;
+        uint32_t longest_ms =
+            sgr_saturating_add(config->dao_timeout_ms / 2, hurry ? 0 : config->dao_window_ms);
+        uint32_t least_ms = self->dao_attempts > 0 ? longest_ms / 2 : 0;
+        sgr_timer_hasten(&self->node, &self->dao, sgr_jitter(&self->node, least_ms, longest_ms));
+        self->dao_outdated = true;
     }
 }
 
@@ -84,15 +104,11 @@ static void advance_path_sequence(rpl *self, unsigned steps)
 static void await_ack(rpl *self)
 {
     const sgr_rpl_config *config = &self->config;
-    uint32_t cap_ms =
-        sgr_max(sgr_saturating_mul(sgr_max(config->dao_window_ms, config->dao_timeout_ms), 2),
-                LEAST_BACKOFF_CAP_MS);
-    uint32_t wait_ms = sgr_min(
-        sgr_saturating_mul(config->dao_timeout_ms, UINT32_C(1) << (self->dao_attempts - 1U)),
-        cap_ms);
-    /* The root cannot answer until every ancestor has had its turn too. */
-    wait_between(self, wait_ms,
-                 self->registered ? wait_ms : sgr_max(wait_ms, config->dao_window_ms));
+    uint32_t first_ms = sgr_saturating_add(config->dao_timeout_ms, config->dao_window_ms / 4);
+    uint32_t cap_ms = sgr_max(sgr_saturating_mul(first_ms, 8), LEAST_BACKOFF_CAP_MS);
+    uint32_t wait_ms =
+        sgr_min(sgr_saturating_mul(first_ms, UINT32_C(1) << (self->dao_attempts - 1U)), cap_ms);
+    wait_between(self, wait_ms, wait_ms);
 }
 
 void sgr_rpl_registration_tick(rpl *self)
@@ -104,6 +120,7 @@ void sgr_rpl_registration_tick(rpl *self)
     sgr_rpl_send_own_dao(self, self->base.parent->address,
                          self->dodag.configuration.default_lifetime);
     self->own_dao_sequence = self->dao_sequence;
+    self->dao_outdated = false;
     self->dao_attempts = (uint8_t)sgr_min(self->dao_attempts + 1U, MOST_DOUBLINGS);
     await_ack(self);
 }
@@ -132,6 +149,9 @@ void sgr_rpl_on_dao_ack(rpl *self, const rpl_received *received)
             self->storing->on_dao_ack(self, received);
         }
         return;
+    }
+    if (self->dao_outdated) {
+        return; /* it answers for a parent that the node has left */
     }
     if (ack->status == RPL_REFUSED_AS_STALE) {
         /* This node has restarted without its counter. The retry will be ahead of the old one. */

@@ -166,7 +166,8 @@ struct rpl {
     bool remembers;   /* the limits that the DODAG Version sets still bind it */
     bool leaf;
     bool probing;
-    bool registered; /* since the whole DODAG was last asked for DAOs */
+    bool dao_outdated; /* the parent has changed since the last DAO */
+    bool registered;   /* since the whole DODAG was last asked for DAOs */
 };
 
 static inline rpl *sgr_rpl_of(sgr_node *node)
@@ -296,8 +297,14 @@ void sgr_rpl_detach(rpl *self);
 void sgr_rpl_membership_tick(rpl *self);
 
 /* registration.c */
-/* With `everyone`, many nodes are about to send a DAO, so this one waits its turn. */
-void sgr_rpl_register(rpl *self, bool everyone);
+typedef enum rpl_urgency {
+    RPL_IN_TURN,    /* many nodes are about to register */
+    RPL_AT_LEISURE, /* the old way down still works */
+    RPL_AT_ONCE,
+} rpl_urgency;
+
+/* Plans a DAO. The node must have a parent. */
+void sgr_rpl_register(rpl *self, rpl_urgency urgency);
 /* Has the nodes below this one register again (section 9.6). */
 void sgr_rpl_raise_dtsn(rpl *self);
 /* Sends this node's Target: to `parent` in storing mode, else to the root. */
