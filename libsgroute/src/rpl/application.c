@@ -180,7 +180,7 @@ sgr_loss sgr_rpl_send_offered(rpl *self, const sgr_ipv6 *packet, const rpl_journ
 {
     unwrapped out;
     if (!unwrap(self, packet, &out)) {
-        return SGR_LOSS_NO_ROUTE;
+        return SGR_LOSS_MALFORMED;
     }
     out.packet.any_root = journey->any_root;
     return send_payload(self, &out.packet, false);
@@ -192,7 +192,7 @@ static sgr_loss send_ip_packet(rpl *self, const sgr_packet *packet)
     sgr_ipv6 read;
     if (!sgr_ipv6_read(packet->payload, packet->length, &read) || read.head_length != IPV6_HEADER ||
         sgr_rpl_type_of(&read) != RPL_DATA) {
-        return SGR_LOSS_NO_ROUTE;
+        return SGR_LOSS_MALFORMED;
     }
     if (sgr_rpl_ends_here(self, read.head + IPV6_DESTINATION_AT)) {
         sgr_rpl_deliver(self, &read, NULL);
