@@ -46,6 +46,7 @@ typedef struct sgr_load_config {
     bool rc_coord;     /* III.E */
     bool rrep_repair;  /* III.F */
     bool join;
+    bool ghost_rejoins;
     bool shared_beacons;
     uint8_t late_rreq_margin;
     sgr_g3_weights g3;

@@ -88,6 +88,7 @@ void sgr_load_g3_defaults(void *config, const sgr_network *network, bool root)
     settings->join = true;
     settings->join_delay = true;
     settings->rc_coord = true;
+    settings->ghost_rejoins = true;
     settings->shared_beacons = true;
 }
 

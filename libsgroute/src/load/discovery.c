@@ -35,6 +35,11 @@ void sgr_load_carve_discoveries(sgr_arena *arena, const sgr_setup *setup)
                     config->discoveries);
 }
 
+static bool is_urgent(const discovery *row)
+{
+    return row->need >= LOAD_NEED_OWN_MESSAGE;
+}
+
 static sgr_time later(sgr_time one, sgr_time other)
 {
     return one > other ? one : other;
@@ -128,7 +133,7 @@ static void give_up(load *self, discovery *row)
 /* While devices are still joining, a coordinator does not flood for one that could not answer. */
 static sgr_time earliest_request(const load *self, const discovery *row)
 {
-    bool absent = self->node.now < self->admitting_until && row->need != LOAD_NEED_CONTROL &&
+    bool absent = self->node.now < self->admitting_until && !is_urgent(row) &&
                   !sgr_table_find(&self->members, row->destination);
     return later(later(row->due, self->next_rreq), absent ? self->admitting_until : 0);
 }
@@ -138,7 +143,7 @@ static sgr_time earliest_request(const load *self, const discovery *row)
  * A root does not draw lots, since most discoveries are its own. */
 static bool defers(load *self, discovery *row)
 {
-    if (self->node.now >= self->floods_until || row->need == LOAD_NEED_CONTROL ||
+    if (self->node.now >= self->floods_until || is_urgent(row) ||
         row->deferrals >= MOST_DEFERRALS) {
         return false;
     }
@@ -162,13 +167,13 @@ static void request(load *self, discovery *row)
     row->stage = WAITING;
     row->due = self->node.now + sgr_ms(config->net_traversal_time_ms);
     row->tries++;
-    sgr_load_request(self, row->destination, row->need != LOAD_NEED_OWN);
+    bool repair = row->need == LOAD_NEED_RELAYED_PACKET || row->need == LOAD_NEED_RELAYED_MESSAGE;
+    sgr_load_request(self, row->destination, repair);
 }
 
 static bool goes_before(const discovery *one, const discovery *other)
 {
-    bool urgent = one->need == LOAD_NEED_CONTROL;
-    return urgent != (other->need == LOAD_NEED_CONTROL) ? urgent : one->due < other->due;
+    return is_urgent(one) != is_urgent(other) ? is_urgent(one) : one->due < other->due;
 }
 
 /* Ends the waits that are over, and returns the discovery whose turn it is, if any. */
@@ -178,7 +183,7 @@ static discovery *next_in_turn(load *self)
     for (size_t i = 0; i < self->discoveries.count; i++) {
         discovery *row = sgr_table_at(&self->discoveries, i);
         bool over = row->stage != RESTING && row->due <= self->node.now;
-        if (over && row->need != LOAD_NEED_CONTROL && sgr_load_via(self, row->destination)) {
+        if (over && !is_urgent(row) && sgr_load_via(self, row->destination)) {
             row->stage = RESTING; /* an RREQ from there has brought a route */
         } else if (over && row->tries > self->config.rreq_retries) {
             give_up(self, row);

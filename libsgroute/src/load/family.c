@@ -54,6 +54,8 @@ static const sgr_param enhancement_params[] = {
     SGR_SECONDS("join_max_delay_s", join_max_delay_ms, 0, "Longest pause after power-up"),
     SGR_SWITCH("rc_coord", rc_coord,
                "Beacons carry the cost to the coordinator, which exposes ghost nodes"),
+    SGR_SWITCH("ghost_rejoins", ghost_rejoins,
+               "A ghost node looks for another way in, or another coordinator"),
     SGR_SWITCH("shared_beacons", shared_beacons,
                "One beacon answers all the requests that it waited through"),
     SGR_SECONDS("beacon_max_jitter_s", beacon_max_jitter_ms, 1, "Window for answering a device"),
@@ -70,6 +72,7 @@ static void apply_paper(void *config)
     settings->keep_verified_routes = false;
     settings->defer_to_floods = false;
     settings->shared_beacons = false;
+    settings->ghost_rejoins = false;
     settings->link_failures = 1;
 }
 

@@ -56,8 +56,9 @@ static void step_device(load *self)
     }
 }
 
-/* Ghosts come last, then neighbours that did not acknowledge and weak links. Otherwise the cheapest
- * way to the coordinator wins, and then the best signal. */
+/* Ghosts come last, and are no use to one another. Before them come neighbours that did not
+ * acknowledge and weak links. Otherwise the cheapest way to the coordinator wins, and then the best
+ * signal. */
 static void on_beacon(load *self, const sgr_frame *frame, uint16_t rc_coord)
 {
     load_cost link = sgr_load_link_cost(self, frame, LOAD_COST_G3);
@@ -65,7 +66,7 @@ static void on_beacon(load *self, const sgr_frame *frame, uint16_t rc_coord)
     uint32_t cost = self->config.rc_coord ? sgr_min(rc_coord, RC_COORD_UNKNOWN) + link.route : 0;
     uint32_t doubt = link.weak_links + (ghost ? LOAD_MAX_WEAK_LINKS : 0U);
     uint32_t rank = doubt << 24U | cost << 8U | (uint32_t)(SGR_LQI_BEST - frame->lqi);
-    if (self->join_step == SCANNING && rank < self->agent.rank) {
+    if (self->join_step == SCANNING && rank < self->agent.rank && !(ghost && self->ghost)) {
         self->agent = (load_agent){rank, sgr_load_address(self, frame->neighbour)};
     }
 }
@@ -83,12 +84,28 @@ static uint16_t rc_coord(const load *self)
     return route && route->path.cost > 0 ? route->path.cost : RC_COORD_UNKNOWN;
 }
 
-static void set_ghost(load *self, bool ghost)
+/* A ghost stays a member, but asks to join afresh. Otherwise its coordinator could never be
+ * replaced, and no device that depends on it could ever join. */
+static void become_ghost(load *self)
 {
-    if (self->ghost != ghost) {
-        self->ghost = ghost;
-        sgr_notify(&self->node, ghost ? SGR_EVENT_LEFT : SGR_EVENT_JOINED, self->coordinator.octets,
-                   0);
+    if (self->ghost) {
+        return;
+    }
+    self->ghost = true;
+    sgr_notify(&self->node, SGR_EVENT_LEFT, self->coordinator.octets, 0);
+    if (self->config.ghost_rejoins) {
+        step_to(self, ASKING, sgr_ms(self->config.join_timeout_ms)); /* for a late ACCEPT */
+    }
+}
+
+static void reach_coordinator(load *self)
+{
+    if (self->ghost || !self->joined) {
+        self->ghost = false;
+        self->joined = true;
+        self->join_due = 0;
+        sgr_notify(&self->node, SGR_EVENT_JOINED, self->coordinator.octets, 0);
+        sgr_forward_review(&self->node);
     }
 }
 
@@ -98,7 +115,7 @@ static void tick(load *self)
         step_device(self);
     }
     if (sgr_timer_due(&self->node, &self->accept_due)) {
-        set_ghost(self, true);
+        become_ghost(self);
     }
 }
 
@@ -180,7 +197,7 @@ static void hand_over(load *self, const load_message *accept)
     load_message direct = *accept;
     direct.mesh = (load_mesh){0};
     self->accept_due = 0;
-    set_ghost(self, false);
+    reach_coordinator(self);
     sgr_load_transmit(self, accept->originator.octets, &direct, 0);
 }
 
@@ -191,19 +208,14 @@ static void as_device(load *self, const sgr_frame *frame, const load_message *me
         on_beacon(self, frame, message->rc_coord);
     } else if (message->type == LOAD_ACCEPT && message->mesh.hops_left == 0 &&
                sgr_same(&self->node, message->originator.octets, self->node.address)) {
-        self->joined = true;
-        self->join_due = 0;
         self->coordinator = message->destination;
-        sgr_notify(&self->node, SGR_EVENT_JOINED, self->coordinator.octets, 0);
-        sgr_forward_review(&self->node);
+        reach_coordinator(self);
     }
 }
 
-static void receive(load *self, const sgr_frame *frame, const load_message *message)
+static void as_member(load *self, const sgr_frame *frame, const load_message *message)
 {
-    if (!self->joined) {
-        as_device(self, frame, message);
-    } else if (message->type == LOAD_BEACON_REQUEST) {
+    if (message->type == LOAD_BEACON_REQUEST) {
         offer_beacon(self);
     } else if (message->type == LOAD_JOIN) {
         on_join(self, frame, message);
@@ -213,7 +225,17 @@ static void receive(load *self, const sgr_frame *frame, const load_message *mess
     } else if (message->type == LOAD_RREP &&
                !sgr_is_local(&self->node, message->destination.octets) &&
                sgr_load_is_coordinator(self, message->destination.octets)) {
-        set_ghost(self, false); /* the coordinator has answered a flood that came this way */
+        reach_coordinator(self); /* the coordinator has answered a flood that came this way */
+    }
+}
+
+static void receive(load *self, const sgr_frame *frame, const load_message *message)
+{
+    if (self->joined) {
+        as_member(self, frame, message);
+    }
+    if (!self->joined || self->ghost) {
+        as_device(self, frame, message);
     }
 }
 

@@ -70,7 +70,10 @@ static const uint8_t *bound_for(const load_message *message)
 
 void sgr_load_park(load *self, const load_message *message, uint8_t tries)
 {
-    if (sgr_load_discover(self, bound_for(message), LOAD_NEED_CONTROL) == SGR_LOSS_NONE) {
+    bool own =
+        message->mesh.hops_left > 0 && sgr_is_local(&self->node, message->mesh.originator.octets);
+    load_need need = own ? LOAD_NEED_OWN_MESSAGE : LOAD_NEED_RELAYED_MESSAGE;
+    if (sgr_load_discover(self, bound_for(message), need) == SGR_LOSS_NONE) {
         letter *entry = add(self, message, tries, sgr_ms(self->config.request_hold_ms));
         if (entry) {
             entry->parked = true;

@@ -45,10 +45,10 @@ static sgr_loss seek(load *self, const sgr_packet *packet)
         return SGR_LOSS_NO_ROUTE;
     }
     if (sgr_is_local(&self->node, packet->source)) {
-        return sgr_load_discover(self, packet->destination, LOAD_NEED_OWN);
+        return sgr_load_discover(self, packet->destination, LOAD_NEED_OWN_PACKET);
     }
     return self->config.local_repair
-               ? sgr_load_discover(self, packet->destination, LOAD_NEED_REPAIR)
+               ? sgr_load_discover(self, packet->destination, LOAD_NEED_RELAYED_PACKET)
                : SGR_LOSS_NO_ROUTE;
 }
 

@@ -38,10 +38,12 @@ typedef struct load_request {
     uint8_t key[]; /* originator, RREQ ID; then the reverse route's next hop */
 } load_request;
 
+/* What a route is sought for. Parked messages go before packets. */
 typedef enum load_need {
-    LOAD_NEED_OWN,     /* for this router's own packet */
-    LOAD_NEED_REPAIR,  /* for a packet that it relays */
-    LOAD_NEED_CONTROL, /* for a parked message, which goes before both */
+    LOAD_NEED_OWN_PACKET,
+    LOAD_NEED_RELAYED_PACKET,
+    LOAD_NEED_OWN_MESSAGE,
+    LOAD_NEED_RELAYED_MESSAGE,
 } load_need;
 
 typedef struct load load;

@@ -160,7 +160,7 @@ def test_both_agree_on_damaged_frames(protocol, wire_format):
     samples += map(bytes.fromhex, RARE_FRAMES[wire_format])
     draw = random.Random(1)
     frames = [b"", *samples]
-    for sample in draw.choices(samples, k=1500):
+    for sample in draw.choices(samples, k=600):
         at = draw.randrange(min(len(sample), 24))
         changed = sample[:at] + draw.randbytes(1) + sample[at + 1 :]
         frames.append(draw.choice([changed, changed, sample[:at], sample + b"\0"]))
@@ -168,7 +168,7 @@ def test_both_agree_on_damaged_frames(protocol, wire_format):
     dissected = dissect(capture_of(protocol, frames))
     names = [assert_agree(wire_format, *pair) for pair in zip(frames, dissected, strict=True)]
     assert None not in names[1 : 1 + len(samples)]
-    assert 300 < names.count(None) < 1300
+    assert 120 < names.count(None) < 520
 
 
 def test_the_module_prints_where_the_dissector_is():

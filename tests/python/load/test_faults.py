@@ -76,6 +76,22 @@ def test_a_replacement_root_is_served(name):
     assert net.fate(packet) == "delivered"
 
 
+@pytest.mark.parametrize("ghost_rejoins", [True, False])
+def test_a_meter_joins_through_agents_whose_coordinator_has_been_replaced(ghost_rejoins):
+    topology = {**graph("r-a a-b b-c c-spare"), "roots": ["r", "spare"]}
+    net = network("load-g3", topology, ghost_rejoins=ghost_rejoins)
+    net.fail("spare")
+    for meter in "abc":
+        net.reboot(meter)
+    net.advance(120)
+    before = net.counters("a")["joined"]
+    net.fail("r")
+    net.recover("spare")
+    net.reboot("a")
+    net.advance(1800)
+    assert (net.counters("a")["joined"] > before) == ghost_rejoins
+
+
 @both
 def test_a_restart_during_a_flood_does_not_feed_it(name):
     net = network(name, {"generator": "grid", "nodes": 25})
