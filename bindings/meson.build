@@ -17,11 +17,13 @@ wrapper = custom_target(
   ],
 )
 
-# The generated wrapper is not held to this project's warnings.
+# The generated wrapper is not held to this project's warnings. It is large and never hot, so
+# optimising it would only slow the install.
 wrapper_objects = static_library(
   'core-wrap',
   wrapper,
   c_args: '-w',
+  override_options: ['optimization=0', 'debug=false'],
   include_directories: 'swig',
   dependencies: [python.dependency(), sgroute_sim_dep],
   gnu_symbol_visibility: 'hidden',
