@@ -71,6 +71,7 @@ static void give_up(loadng *self, loadng_task *task)
     sgr_timer_start(&self->node, &task->due, reply_timeout(self) * (1U << task->failures));
     task->failures = (uint8_t)sgr_min(task->failures + 1U, MOST_DOUBLINGS);
     sgr_notify(&self->node, SGR_EVENT_DISCOVERY_FAILED, task->bytes, 0);
+    sgr_loadng_abandon_root(self, task->bytes);
     sgr_forward_review(&self->node);
 }
 

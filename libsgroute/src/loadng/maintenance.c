@@ -21,6 +21,36 @@ bool sgr_loadng_link_outcome(loadng *self, const uint8_t *neighbour, const sgr_o
     return broken;
 }
 
+static loadng_message new_error(const loadng *self, const uint8_t *destination,
+                                const uint8_t *unreachable)
+{
+    loadng_message error = {
+        .type = LOADNG_RERR,
+        .hop_limit = self->config.max_hops,
+        .error_code = LOADNG_ERROR_NO_ROUTE,
+    };
+    sgr_copy_address(&self->node, error.originator, self->node.address);
+    sgr_copy_address(&self->node, error.destination, destination);
+    sgr_copy_address(&self->node, error.unreachable, unreachable);
+    return error;
+}
+
+static void tell_children(loadng *self, const loadng_message *error)
+{
+    sgr_loadng_flood(self, error, sgr_jitter(&self->node, 0, self->config.rreq_max_jitter_ms));
+}
+
+/* Not in the drafts, whose RERRs clear a dead root's tree by one hop for each packet lost. This
+ * one is broadcast, names the root as its destination, and is repeated by each router that loses a
+ * route by it. With no other root to turn to, the routes are better kept. */
+void sgr_loadng_abandon_root(loadng *self, const uint8_t *address)
+{
+    if (self->roots.count > 1 && sgr_table_find(&self->roots, address)) {
+        const loadng_message error = new_error(self, address, address);
+        tell_children(self, &error);
+    }
+}
+
 /* Section 14.2. The RERR retraces the packet's last hop where that is known, because a tree with
  * no downward routes has no other way towards the source. */
 static void report_error(loadng *self, const sgr_packet *packet)
@@ -31,14 +61,7 @@ static void report_error(loadng *self, const sgr_packet *packet)
     if (!via || node->now < self->next_rerr || sgr_is_local(node, packet->source)) {
         return;
     }
-    loadng_message error = {
-        .type = LOADNG_RERR,
-        .hop_limit = self->config.max_hops,
-        .error_code = LOADNG_ERROR_NO_ROUTE,
-    };
-    sgr_copy_address(node, error.originator, node->address);
-    sgr_copy_address(node, error.destination, packet->source);
-    sgr_copy_address(node, error.unreachable, packet->destination);
+    const loadng_message error = new_error(self, packet->source, packet->destination);
     sgr_loadng_transmit(self, via, &error);
     self->next_rerr = node->now + sgr_ms(self->config.retry_delay_ms);
 }
@@ -49,12 +72,17 @@ void sgr_loadng_on_rerr(loadng *self, const sgr_frame *frame, loadng_message *me
     if (message->hop_limit == 0 || sgr_is_local(&self->node, message->originator)) {
         return;
     }
-    if (message->error_code == LOADNG_ERROR_NO_ROUTE) {
-        sgr_loadng_expire_routes(self, message->unreachable, frame->neighbour);
+    bool expired = message->error_code == LOADNG_ERROR_NO_ROUTE &&
+                   sgr_loadng_expire_routes(self, message->unreachable, frame->neighbour);
+    if (--message->hop_limit == 0) {
+        return;
     }
-    message->hop_limit--;
     const uint8_t *via = sgr_loadng_way_back(self, message->destination);
-    if (via && message->hop_limit > 0 && !sgr_same(&self->node, via, frame->neighbour)) {
+    if (sgr_same(&self->node, message->destination, message->unreachable)) {
+        if (expired) {
+            tell_children(self, message);
+        }
+    } else if (via && !sgr_same(&self->node, via, frame->neighbour)) {
         sgr_loadng_transmit(self, via, message);
     }
 }

@@ -193,8 +193,9 @@ void sgr_loadng_learn_neighbour(loadng *self, const uint8_t *neighbour, uint32_t
 /* `via` has acknowledged an RREP for `requester`, so the reverse route works both ways. */
 void sgr_loadng_confirm_reverse(loadng *self, const uint8_t *requester, const uint8_t *via);
 void sgr_loadng_refresh_route(loadng *self, const uint8_t *destination, const uint8_t *via);
-/* Expires the route to `destination` (null: to anywhere) if it goes through `via` (null: any). */
-void sgr_loadng_expire_routes(loadng *self, const uint8_t *destination, const uint8_t *via);
+/* Expires the route to `destination` (null: to anywhere) if it goes through `via` (null: any).
+ * Returns whether there was one. */
+bool sgr_loadng_expire_routes(loadng *self, const uint8_t *destination, const uint8_t *via);
 const uint8_t *sgr_loadng_next_hop(const sgr_node *node, sgr_time now, const sgr_packet *packet);
 bool sgr_loadng_next_route(const sgr_node *node, sgr_time now, size_t *cursor, sgr_route *route);
 
@@ -223,6 +224,8 @@ extern const sgr_forwarding sgr_loadng_forwarding;
 void sgr_loadng_break_link(loadng *self, const uint8_t *neighbour);
 /* Returns whether the link now counts as broken. */
 bool sgr_loadng_link_outcome(loadng *self, const uint8_t *neighbour, const sgr_outcome *outcome);
+/* A discovery has failed. If it was for a root, the routers below should turn to another. */
+void sgr_loadng_abandon_root(loadng *self, const uint8_t *address);
 void sgr_loadng_on_rerr(loadng *self, const sgr_frame *frame, loadng_message *message);
 
 #endif

@@ -176,8 +176,9 @@ void sgr_loadng_refresh_route(loadng *self, const uint8_t *destination, const ui
     }
 }
 
-void sgr_loadng_expire_routes(loadng *self, const uint8_t *destination, const uint8_t *via)
+bool sgr_loadng_expire_routes(loadng *self, const uint8_t *destination, const uint8_t *via)
 {
+    bool any = false;
     sgr_node *node = &self->node;
     for (size_t i = 0; i < self->routes.count; i++) {
         loadng_route *route = sgr_table_at(&self->routes, i);
@@ -185,11 +186,13 @@ void sgr_loadng_expire_routes(loadng *self, const uint8_t *destination, const ui
             (!destination || sgr_same(node, route->addresses, destination)) &&
             (!via || sgr_same(node, sgr_loadng_via(self, route), via))) {
             route->valid_until = 0;
+            any = true;
             if (is_root(self, route->addresses)) {
                 sgr_notify(node, SGR_EVENT_LEFT, route->addresses, 0);
             }
         }
     }
+    return any;
 }
 
 const uint8_t *sgr_loadng_next_hop(const sgr_node *node, sgr_time now, const sgr_packet *packet)

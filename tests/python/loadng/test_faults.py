@@ -78,6 +78,12 @@ def test_meters_move_to_a_replacement_root():
     assert {net.fate(packet) for packet in last} == {"delivered"}
 
 
+def test_one_lost_reading_turns_a_whole_branch_from_a_dead_root():
+    net = formed({"generator": "line", "nodes": 21}, roots=["0", "20"], downward_routes=False)
+    net.fail("0")
+    assert [fate(net, meter) for meter in "987654321"] == ["no_route"] + ["delivered"] * 8
+
+
 @every_protocol
 def test_a_restart_during_a_flood_causes_no_storm(protocol):
     net = formed(GRID, protocol, capture=True)

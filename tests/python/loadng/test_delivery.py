@@ -1,0 +1,55 @@
+"""Delivery with default settings on real grids and the paper's radio network."""
+
+import pytest
+
+import sgroute
+from support import PROJECT, SCHUTTERWALD, shared
+
+HOUR_S = 3600
+
+
+def delivery(scenario, protocol, seeds, after_s=0):
+    """For each seed, the share delivered of what reachable meters offered."""
+    for run in sgroute.run(scenario, protocols=[protocol], runs=seeds, jobs=1):
+        reachable = [meter["id"] for meter in run["per_node"] if meter["reachable"]]
+        packets = run.packets.query("meter in @reachable and offered_s >= @after_s")
+        assert len(packets) > len(reachable) > 50
+        yield (packets["fate"] == "delivered").mean()
+
+
+def polled(topology, interval_s, hours):
+    traffic = {"pattern": "poll", "interval_s": interval_s, "stop_s": hours * HOUR_S}
+    return {"topology": topology, "duration_s": hours * HOUR_S + 600, "traffic": [traffic]}
+
+
+def test_the_tree_on_the_quickstart_grid():
+    assert min(delivery(polled(SCHUTTERWALD, 900, 4), "loadng-ctp", 3)) >= 0.99
+
+
+def test_the_tree_on_the_ieee_feeder():
+    feeder = {"file": shared("data/ieee-eulv-dss/Master.dss")}
+    assert min(delivery(polled(feeder, 900, 4), "loadng-ctp", 3)) >= 0.99
+
+
+def test_the_tree_on_500_radios():
+    assert min(delivery(PROJECT / "examples/scenarios/radio-500.toml", "loadng-ctp", 3)) >= 0.99
+
+
+def test_plain_loadng_survives_250_radios_starting_together():
+    scenario = {
+        "duration_s": 100,
+        "topology": {"generator": "random", "nodes": 250, "side_m": 2230},
+        "traffic": [{"interval_s": 5, "bytes": 512, "start_s": 15, "stop_s": 95}],
+    }
+    (run,) = sgroute.run(scenario, protocols=["loadng"], jobs=1)
+    assert run["control"]["RREQ"] < 250**2  # Yi and Clausen, equation 6
+    assert run["pdr"] > 0.95
+
+
+@pytest.mark.parametrize(("grid", "forming_hours"), [("quickstart", 2), ("enwl", 10)])
+def test_g3_once_formed(grid, forming_hours):
+    topology = SCHUTTERWALD
+    if grid == "enwl":
+        topology = {"file": shared("data/enwl-lvns/Network_8/Feeder_2/Master.dss")}
+    scenario = polled(topology, HOUR_S, forming_hours + 2)
+    assert min(delivery(scenario, "loadng-g3", 1, forming_hours * HOUR_S)) >= 0.99
