@@ -1,0 +1,170 @@
+#include "sgroute-lowpan.h"
+
+#include "sgroute-compat.h"
+
+#include "ns3/ipv6-header.h"
+#include "ns3/ipv6-interface.h"
+#include "ns3/ipv6-l3-protocol.h"
+#include "ns3/ndisc-cache.h"
+#include "ns3/sixlowpan-header.h"
+#include "ns3/sixlowpan-net-device.h"
+
+#include <cstring>
+
+namespace ns3::sgroute
+{
+
+namespace
+{
+
+constexpr uint16_t IPV6_ETHERTYPE = 0x86DD;
+constexpr uint32_t IPV6_HEADER = 40;
+constexpr uint32_t FRAGMENT_UNIT = 8;
+
+bool
+DefeatsCompression(Ptr<const Packet> packet)
+{
+    const size_t nextHeaderAt = 6;
+    uint8_t octets[IPV6_HEADER + 1] = {};
+    packet->CopyData(octets, sizeof octets);
+    uint8_t next = octets[nextHeaderAt];
+    next = next == Ipv6Header::IPV6_EXT_HOP_BY_HOP ? octets[IPV6_HEADER] : next;
+    return next == Ipv6Header::IPV6_EXT_ROUTING || next == Ipv6Header::IPV6_IPV6;
+}
+
+/// The end of an address that context 0 leaves to be sent (RFC 6282 section 3.1.1).
+struct InlineAddress
+{
+    InlineAddress(Ptr<SixLowPanNetDevice> lowpan, Ipv6Address address)
+    {
+        static const uint8_t shortForm[] = {0, 0, 0, 0xFF, 0xFE, 0};
+        address.GetBytes(octets);
+        Ipv6Prefix context;
+        bool allowed = false;
+        Time validUntil;
+        uint8_t prefix[16] = {};
+        if (lowpan->GetContext(0, context, allowed, validUntil) && allowed && validUntil > Now())
+        {
+            context.GetBytes(prefix);
+        }
+        if (std::memcmp(octets, prefix, 8) == 0)
+        {
+            bool isShort = std::memcmp(octets + 8, shortForm, sizeof shortForm) == 0;
+            mode = isShort ? SixLowPanIphc::HC_COMPR_16 : SixLowPanIphc::HC_COMPR_64;
+            length = isShort ? 2 : 8;
+        }
+    }
+
+    uint8_t* Get()
+    {
+        return octets + sizeof octets - length;
+    }
+
+    uint8_t octets[16]{};
+    uint8_t length{16};
+    SixLowPanIphc::HeaderCompression_e mode{SixLowPanIphc::HC_INLINE};
+};
+
+SixLowPanIphc
+CompressHeaderAlone(Ptr<SixLowPanNetDevice> lowpan, const Ipv6Header& header)
+{
+    SixLowPanIphc iphc;
+    iphc.SetTf(header.GetFlowLabel()      ? SixLowPanIphc::TF_FULL
+               : header.GetTrafficClass() ? SixLowPanIphc::TF_FL_ELIDED
+                                          : SixLowPanIphc::TF_ELIDED);
+    // Split as ns-3's decompressor joins it.
+    iphc.SetEcn(header.GetTrafficClass() >> 6);
+    iphc.SetDscp(header.GetTrafficClass() & 0x3F);
+    iphc.SetFlowLabel(header.GetFlowLabel());
+    iphc.SetNh(false);
+    iphc.SetNextHeader(header.GetNextHeader());
+    iphc.SetHlim(header.GetHopLimit() == 64 ? SixLowPanIphc::HLIM_COMPR_64
+                                            : SixLowPanIphc::HLIM_INLINE);
+    iphc.SetHopLimit(header.GetHopLimit());
+
+    InlineAddress source(lowpan, header.GetSource());
+    iphc.SetSac(source.mode != SixLowPanIphc::HC_INLINE);
+    iphc.SetSam(source.mode);
+    iphc.SetSrcInlinePart(source.Get(), source.length);
+    InlineAddress destination(lowpan, header.GetDestination());
+    iphc.SetDac(destination.mode != SixLowPanIphc::HC_INLINE);
+    iphc.SetDam(destination.mode);
+    iphc.SetDstInlinePart(destination.Get(), destination.length);
+    return iphc;
+}
+
+/// RFC 4944 section 5.3. Sizes and offsets count the packet before compression.
+bool
+SendFragments(Ptr<NetDevice> device,
+              const SixLowPanIphc& iphc,
+              Ptr<const Packet> payload,
+              const Address& to,
+              uint16_t datagramTag)
+{
+    SixLowPanFrag1 first;
+    first.SetDatagramSize(IPV6_HEADER + payload->GetSize());
+    first.SetDatagramTag(datagramTag);
+    SixLowPanFragN next;
+    next.SetDatagramSize(first.GetDatagramSize());
+    next.SetDatagramTag(datagramTag);
+
+    bool taken = true;
+    for (uint32_t offset = 0; offset < payload->GetSize();)
+    {
+        uint32_t headers = offset ? next.GetSerializedSize()
+                                  : first.GetSerializedSize() + iphc.GetSerializedSize();
+        uint32_t room = (device->GetMtu() - headers) / FRAGMENT_UNIT * FRAGMENT_UNIT;
+        Ptr<Packet> piece =
+            payload->CreateFragment(offset, std::min(room, payload->GetSize() - offset));
+        if (offset)
+        {
+            next.SetDatagramOffset((IPV6_HEADER + offset) / FRAGMENT_UNIT);
+            piece->AddHeader(next);
+        }
+        else
+        {
+            piece->AddHeader(iphc);
+            piece->AddHeader(first);
+        }
+        taken = device->Send(piece, to, LOWPAN_ETHERTYPE) && taken;
+        offset += room;
+    }
+    return taken;
+}
+
+} // namespace
+
+void
+RememberNeighbour(Ptr<Ipv6> ipv6, uint32_t interface, Ipv6Address address, const Address& mac)
+{
+    Ptr<NdiscCache> cache =
+        ipv6->GetObject<Ipv6L3Protocol>()->GetInterface(interface)->GetNdiscCache();
+    if (cache && !cache->Lookup(address))
+    {
+        NdiscCache::Entry* entry = cache->Add(address);
+        entry->SetMacAddress(mac);
+        entry->MarkPermanent();
+    }
+}
+
+bool
+SendIpv6(Ptr<NetDevice> device, Ptr<Packet> packet, const Address& to, uint16_t& datagramTag)
+{
+    auto lowpan = DynamicCast<SixLowPanNetDevice>(device);
+    if (!lowpan || !DefeatsCompression(packet))
+    {
+        return device->Send(packet, to, IPV6_ETHERTYPE);
+    }
+    Ipv6Header header;
+    packet->RemoveAtStart(packet->PeekHeader(header));
+    SixLowPanIphc iphc = CompressHeaderAlone(lowpan, header);
+    Ptr<NetDevice> below = lowpan->GetNetDevice();
+    if (iphc.GetSerializedSize() + packet->GetSize() > below->GetMtu())
+    {
+        return SendFragments(below, iphc, packet, to, ++datagramTag);
+    }
+    packet->AddHeader(iphc);
+    return below->Send(packet, to, LOWPAN_ETHERTYPE);
+}
+
+} // namespace ns3::sgroute

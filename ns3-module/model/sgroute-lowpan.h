@@ -1,0 +1,30 @@
+#ifndef SGROUTE_LOWPAN_H
+#define SGROUTE_LOWPAN_H
+
+/**
+ * @file
+ * Ways round what ns-3's IPv6 and 6LoWPAN lack for a mesh.
+ */
+
+#include "ns3/ipv6.h"
+#include "ns3/net-device.h"
+#include "ns3/packet.h"
+
+namespace ns3::sgroute
+{
+
+/// Gives a neighbour a permanent entry, so that neighbour discovery never asks for it.
+void RememberNeighbour(Ptr<Ipv6> ipv6, uint32_t interface, Ipv6Address address, const Address& mac);
+
+/**
+ * Sends a whole IPv6 packet through a device.
+ *
+ * ns-3's 6LoWPAN damages routing headers and tunnels when it compresses them. A packet with either
+ * goes to the device below instead, with only its IPv6 header compressed, which RFC 6282 allows and
+ * ns-3 reads correctly. `datagramTag` numbers such packets' fragments.
+ */
+bool SendIpv6(Ptr<NetDevice> device, Ptr<Packet> packet, const Address& to, uint16_t& datagramTag);
+
+} // namespace ns3::sgroute
+
+#endif

@@ -1,0 +1,123 @@
+"""The C++ suites and examples, and the module as another project meets it."""
+
+import os
+import re
+import shlex
+import subprocess
+
+import pytest
+
+from sgroute import catalogue
+from support import PROJECT, program
+
+
+def execute(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def run_suite(build, name, folder):
+    runner = build / "ns3-module/sgroute-test-runner"
+    report = execute(runner, f"--suite={name}", "--verbose", f"--tempdir={folder}")
+    assert report.startswith(f"PASS {name}")
+    return report
+
+
+def count_frames(capture, condition):
+    context = "6lowpan.context0:fd00::/64"
+    shown = execute(program("tshark"), "-r", capture, "-o", context, "-Y", condition)
+    return len(shown.splitlines())
+
+
+def test_conventions(build, tmp_path):
+    run_suite(build, "sgroute-conventions", tmp_path)
+
+
+def test_routing_and_what_wireshark_makes_of_rpl(build, tmp_path):
+    report = run_suite(build, "sgroute-routing", tmp_path)
+    for protocol in catalogue.protocols():
+        assert re.search(rf"PASS {protocol}[ ,].*goes round a failed relay", report)
+
+    captures = list(tmp_path.rglob("*.pcap"))
+    assert len(captures) == 4
+    for capture in captures:
+        assert count_frames(capture, "_ws.malformed or icmpv6.checksum.status == 0") == 0
+        assert count_frames(capture, "icmpv6.type == 129 and ipv6.opt.rpl.sender_rank") > 0
+        source_routed = count_frames(capture, "icmpv6.type == 128 and ipv6.routing.type == 3")
+        assert (source_routed > 0) == capture.name.startswith("non-storing")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "loadng-wifi --side=3 --protocol=loadng",
+        "loadng-wifi --side=3 --protocol=loadng-ctp --ns3::sgroute::LoadngCtp::Metric=hops",
+        "loadng-wifi --side=3 --protocol=olsr",
+        "rpl-lr-wpan",
+        "rpl-lr-wpan --protocol=omc-rpl-sdn",
+        "g3-plc",
+        "g3-plc --protocol=load-g3",
+        "lcsm",
+    ],
+)
+def test_examples_read_every_meter(build, command):
+    name, *arguments = command.split()
+    printed = execute(build / f"ns3-module/sgroute-{name}", *arguments)
+    assert re.search(r": ([1-9]\d*) of \1 readings arrived", printed), printed
+
+
+@pytest.mark.parametrize(
+    ("argument", "complaint"),
+    [
+        ("--protocol=lodang", r'unknown protocol "lodang"; choose from .*loadng-ctp'),
+        ("--protocol=rpl", "rpl does not run over IPv4; use Ipv6SgrouteHelper"),
+        ("--ns3::sgroute::Router::Preset=rfc", 'loadng-ctp has no preset "rfc"; it has: draft'),
+        ("--ns3::sgroute::LoadngCtp::MaxHops=0", "MaxHops"),
+        ("--ns3::sgroute::LoadngCtp::RreqRetries=0", "loadng-ctp on node 0: smart_rreq needs"),
+    ],
+)
+def test_a_mistake_in_a_script_is_named(build, argument, complaint):
+    example = build / "ns3-module/sgroute-loadng-wifi"
+    done = subprocess.run([example, argument], capture_output=True, text=True)
+    assert done.returncode != 0
+    assert re.search(complaint, done.stderr)
+
+
+def test_a_power_line_capture_holds_the_floods_that_the_log_names(build, tmp_path):
+    done = subprocess.run(
+        [build / "ns3-module/sgroute-g3-plc", "--pcap"],
+        cwd=tmp_path,
+        env=os.environ | {"NS_LOG": "Sgroute=level_debug"},
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    requests = done.stderr.count("node 0 sends RREQ")
+    (capture,) = tmp_path.glob("*.pcap")
+    own = "eth.src == 00:00:00:00:00:01 and eth.dst == ff:ff:ff:ff:ff:ff and eth.type == 0x88b5"
+    assert 0 < requests <= count_frames(capture, own)
+
+
+def test_a_program_builds_with_pkg_config(build, tmp_path):
+    execute(program("meson"), "install", "-C", build, "--no-rebuild", "--quiet")
+    libraries = build / "installed/lib"
+    environment = os.environ | {
+        "PKG_CONFIG_PATH": f"{libraries}/pkgconfig:{os.environ.get('PKG_CONFIG_PATH', '')}",
+        "LD_LIBRARY_PATH": str(libraries),
+    }
+    flags = execute("pkg-config", "--cflags", "--libs", "ns3-sgroute", env=environment)
+    source = PROJECT / "ns3-module/examples/sgroute-lcsm.cc"
+    everything = ["-include", "ns3/sgroute-module.h"]
+    execute("c++", *everything, source, *shlex.split(flags), "-o", tmp_path / "lcsm")
+    assert "48 of 48" in execute(tmp_path / "lcsm", env=environment)
+
+
+def test_both_builds_list_every_source():
+    module = PROJECT / "ns3-module"
+    lists = [module / f"files/{name}.txt" for name in ("sources", "tests", "runner")]
+    listed = {name for path in lists for name in path.read_text().split()}
+    present = {str(path.relative_to(module)) for path in module.glob("*/*.cc")}
+    assert {name for name in present - listed if not name.startswith("examples/")} == {
+        "test/sgroute-test-runner.cc"
+    }
