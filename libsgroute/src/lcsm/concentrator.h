@@ -40,6 +40,7 @@ typedef struct lcsm_meter {
     bool polled;     /* since a round last came by */
     bool deaf;       /* a neighbour has brought its reading since the last discovery began */
     bool too_deep;
+    bool was_answered; /* its last NREQ */
 } lcsm_meter;
 
 typedef struct lcsm_topology {
@@ -65,8 +66,10 @@ typedef struct lcsm_discovery {
     lcsm_index explored;
     lcsm_index layer_end;
     lcsm_index found_before_pass;
+    lcsm_index found_last_time;
     uint16_t number;   /* never 0 */
     uint16_t answers;  /* to the latest NREQ */
+    uint16_t expected; /* answers that the latest NREQ allows time for */
     uint8_t pass;      /* 0 between discoveries */
     uint8_t fruitless; /* discoveries in a row that found nobody new */
     bool due;

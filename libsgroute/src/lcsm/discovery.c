@@ -4,7 +4,9 @@
 #include "lcsm/concentrator.h"
 
 enum {
-    MOST_DOUBLINGS = 16
+    MOST_DOUBLINGS = 16,
+    SMALL_CROWD = 4,
+    CROWD_DOUBLINGS = 7,
 };
 
 static void begin(lcsm_concentrator *self)
@@ -13,6 +15,7 @@ static void begin(lcsm_concentrator *self)
     sgr_lcsm_age_topology(self);
     discovery->number = discovery->number == UINT16_MAX ? 1 : (uint16_t)(discovery->number + 1);
     discovery->order[0] = LCSM_ROOT;
+    discovery->found_last_time = discovery->found;
     discovery->found = discovery->stamped = discovery->layer_end = 1;
     discovery->found_before_pass = 0;
     discovery->explored = 0;
@@ -42,6 +45,9 @@ static void end(lcsm_concentrator *self)
     lcsm_discovery *discovery = &self->discovery;
     discovery->pass = 0;
     discovery->ended = self->node.now;
+    if (discovery->found > discovery->found_last_time) {
+        discovery->fruitless = 0;
+    }
     if (self->config.rediscovery_interval_ms > 0) {
         sgr_timer_start(&self->node, &discovery->timer,
                         sgr_ms(self->config.rediscovery_interval_ms));
@@ -56,12 +62,10 @@ static void end(lcsm_concentrator *self)
 static void adopt(lcsm_concentrator *self, lcsm_index index)
 {
     lcsm_meter *meter = sgr_lcsm_at(self, index);
-    bool is_new = meter->parent == LCSM_NONE;
     if (sgr_lcsm_best_offer(self, index, true, &meter->parent) > 0) {
         meter->found = true;
         meter->stamped = false;
         self->discovery.order[self->discovery.found++] = index;
-        self->discovery.fruitless = is_new ? 0 : self->discovery.fruitless;
     }
 }
 
@@ -83,6 +87,7 @@ void sgr_lcsm_hear_link(lcsm_concentrator *self, lcsm_index asker, const uint8_t
     }
     const lcsm_meter *meter = sgr_lcsm_at(self, index);
     self->discovery.answers = (uint16_t)sgr_min(self->discovery.answers + 1U, UINT16_MAX);
+    sgr_lcsm_at(self, asker)->was_answered = true;
     sgr_lcsm_add_offer(self, index, asker, (uint8_t)sgr_min(lqi_down, lqi_up));
     /* It has backups enough, and need not go on answering the rest of the layer. */
     if (self->discovery.pass > 0 && !meter->found &&
@@ -148,6 +153,22 @@ static void next_layer(lcsm_concentrator *self)
     discovery->explored = 0;
 }
 
+/* As many are expected as answered the last NREQ. But a few answers may be all that got through
+ * from a crowd, so a meter that had any allows for four times as many in each further pass. */
+static void explore(lcsm_concentrator *self, lcsm_index index)
+{
+    lcsm_discovery *discovery = &self->discovery;
+    lcsm_meter *meter = sgr_lcsm_at(self, index);
+    discovery->expected = discovery->answers;
+    if (discovery->pass > 1 && meter->was_answered) {
+        discovery->expected =
+            (uint16_t)(SMALL_CROWD << sgr_min(2 * (discovery->pass - 2U), CROWD_DOUBLINGS));
+    }
+    discovery->answers = 0;
+    meter->was_answered = false;
+    sgr_lcsm_job_begin(self, LCSM_GETN, index, NULL);
+}
+
 bool sgr_lcsm_discovery_next(lcsm_concentrator *self)
 {
     lcsm_discovery *discovery = &self->discovery;
@@ -160,8 +181,7 @@ bool sgr_lcsm_discovery_next(lcsm_concentrator *self)
     if (discovery->stamped < discovery->found) {
         sgr_lcsm_job_begin(self, LCSM_LPSTAMP, discovery->order[discovery->stamped], NULL);
     } else if (discovery->explored < discovery->layer_end) {
-        sgr_lcsm_job_begin(self, LCSM_GETN, discovery->order[discovery->explored++], NULL);
-        discovery->answers = 0;
+        explore(self, discovery->order[discovery->explored++]);
     } else {
         next_layer(self);
     }
@@ -187,10 +207,10 @@ void sgr_lcsm_discovery_stamped(lcsm_concentrator *self, bool succeeded)
 void sgr_lcsm_write_nreq(const lcsm_concentrator *self, sgr_writer *value)
 {
     const lcsm_discovery *discovery = &self->discovery;
-    /* As many as answered last time; and each repeat allows for more. */
-    uint32_t slots = (discovery->answers + 1U) * (self->job.tries + 1U);
+    uint32_t slots = discovery->expected + 1U;
     sgr_write_u16(value, discovery->number);
     sgr_write_u32(value, sgr_saturating_mul(slots, self->config.answer_slot_ms));
     /* Few are left after the first pass, so all of them may answer over any link. */
-    sgr_write_u8(value, discovery->pass == 1 ? self->config.threshold_lqi : 0);
+    bool first_of_several = discovery->pass == 1 && self->config.discovery_passes > 1;
+    sgr_write_u8(value, first_of_several ? self->config.threshold_lqi : 0);
 }

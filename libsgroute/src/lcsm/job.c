@@ -11,11 +11,18 @@ enum {
     LISTENING_TIMEOUTS = 3, /* extra for a GETN, whose meter listens on while answers come */
 };
 
+/* A busy channel or a full queue says nothing about the route. */
+static bool is_congestion(sgr_loss loss)
+{
+    return loss == SGR_LOSS_CHANNEL_BUSY || loss == SGR_LOSS_QUEUE_FULL;
+}
+
 static void finish(lcsm_concentrator *self, sgr_loss loss)
 {
     lcsm_job *job = &self->job;
     if (job->type == LCSM_LPSTAMP) {
-        sgr_lcsm_discovery_stamped(self, loss == SGR_LOSS_NONE);
+        /* After congestion the meter keeps its place, and the next job for it stamps it. */
+        sgr_lcsm_discovery_stamped(self, loss == SGR_LOSS_NONE || is_congestion(loss));
     } else if (loss == SGR_LOSS_NO_ROUTE) {
         self->discovery.fruitless = 0;
         sgr_lcsm_want_repair(self);
@@ -237,9 +244,7 @@ void sgr_lcsm_job_link_lost(lcsm_concentrator *self, const lcsm_packet *packet, 
 static void handle_setback(lcsm_concentrator *self)
 {
     lcsm_job *job = &self->job;
-    /* A busy channel or a full queue says nothing about the route. */
-    bool congested = job->link_loss != SGR_LOSS_NONE && job->link_loss != SGR_LOSS_NO_ACK;
-    if (congested || ++job->setbacks > MOST_SETBACKS) {
+    if (is_congestion(job->link_loss) || ++job->setbacks > MOST_SETBACKS) {
         finish(self, job->link_loss ? job->link_loss : SGR_LOSS_TIMEOUT);
         return;
     }

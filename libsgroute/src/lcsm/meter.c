@@ -32,6 +32,8 @@ typedef struct meter {
     bool deaf;
     uint8_t answer_type;
     uint8_t answer_uplink;
+    uint8_t reader;      /* the uplink of the last RREQ */
+    uint8_t put_off;     /* other concentrators' RREQs since then */
     uint8_t next_uplink; /* the entry that a new concentrator takes */
     uint8_t reading_number;
     uint8_t dfreads_sent;
@@ -207,13 +209,16 @@ static uint32_t hear_rreq(meter *self, const lcsm_packet *packet, const uint8_t 
     lcsm_store *store = &self->store;
     const uint8_t *value = packet->value;
     lcsm_pair last = sgr_lcsm_pair(store->response);
-    bool again = value[LCSM_RREQ_FLAGS] & LCSM_AGAIN;
+    /* Only the concentrator that the last RRES went to can have missed it. */
+    bool again = (value[LCSM_RREQ_FLAGS] & LCSM_AGAIN) && self->reader == self->answer_uplink;
     if (!again || sgr_lcsm_pair(value + LCSM_RREQ_ACKNOWLEDGED) == last) {
         sgr_lcsm_store_cut(store, 0, store->sent);
     }
+    self->reader = self->answer_uplink;
+    self->put_off = 0;
     size_t at = LCSM_RREQ_SIZE;
     for (; at < sgr_lcsm_payload_offset(value); at += LCSM_READING_NAME) {
-        sgr_lcsm_store_forget(store, value + at);
+        sgr_lcsm_store_forget(&self->node, store, value + at);
     }
     sgr_lcsm_put_pair(store->response, sgr_lcsm_pair(value));
     if (!(value[LCSM_RREQ_FLAGS] & LCSM_HAS_PAYLOAD) || (again && sgr_lcsm_pair(value) == last)) {
@@ -253,6 +258,13 @@ static uplink *take_parent(meter *self, uplink *way, const lcsm_packet *packet,
     return way;
 }
 
+/* A concentrator may yet ask again for the last RRES, so the others' rounds pass once in vain. */
+static bool puts_off(meter *self, const lcsm_packet *packet, uint8_t asking)
+{
+    return packet->type == LCSM_RREQ && !(packet->value[LCSM_RREQ_FLAGS] & LCSM_HAS_PAYLOAD) &&
+           self->store.sent > 0 && asking != self->reader && ++self->put_off < self->uplink_count;
+}
+
 static void hear_command(meter *self, lcsm_packet *packet, const uint8_t *sender)
 {
     packet->route += LCSM_ADDRESS;
@@ -269,17 +281,20 @@ static void hear_command(meter *self, lcsm_packet *packet, const uint8_t *sender
     wait_ms(self, &self->deaf_timer, self->silence_ms);
     packet->sender_layer = way->layer;
 
+    uint8_t asking = (uint8_t)(way - self->uplinks);
+    if (stamps) {
+        way->discovery = sgr_lcsm_pair(packet->value + LCSM_SEQUENCE);
+        self->weak_answers = 0;
+    }
     if (packet->route_octets > 0) {
         /* The concentrator still holds the payload, and answers for its fate. */
         sgr_lcsm_transmit(&self->node, packet);
-    } else if (stamps) {
-        uint8_t lpack[LCSM_RESPONSE_SIZE + 1] = {packet->value[0], packet->value[1]};
-        way->discovery = sgr_lcsm_pair(packet->value + LCSM_SEQUENCE);
-        self->weak_answers = 0;
-        respond(self, way, LCSM_LPACK, lpack, LCSM_RESPONSE_SIZE);
+    } else if (stamps || puts_off(self, packet, asking)) {
+        uint8_t empty[LCSM_RESPONSE_SIZE + 1] = {packet->value[0], packet->value[1]};
+        respond(self, way, (uint8_t)(packet->type + 1), empty, LCSM_RESPONSE_SIZE);
     } else {
         self->answer_type = packet->type;
-        self->answer_uplink = (uint8_t)(way - self->uplinks);
+        self->answer_uplink = asking;
         wait_ms(self, &self->answer_timer,
                 packet->type == LCSM_GETN ? ask_neighbours(self, packet)
                                           : hear_rreq(self, packet, sender));
@@ -294,8 +309,9 @@ static void carry_reading(meter *self, const lcsm_packet *packet)
     if (self->deaf || packet->length == 0) {
         return;
     }
-    sgr_lcsm_store_forget(store, packet->value);
-    if (packet->length > (size_t)store->capacity - store->used) {
+    sgr_lcsm_store_forget(&self->node, store, packet->value);
+    if (packet->length > (size_t)store->capacity - store->used ||
+        packet->length > self->node.mtu - (size_t)LCSM_RRES_OVERHEAD) {
         sgr_lcsm_drop_readings(&self->node, packet->value, packet->length, SGR_LOSS_HOLD_FULL);
         return;
     }
@@ -461,6 +477,8 @@ static void start(sgr_node *node, const sgr_setup *setup, const uint8_t *saved)
     /* A round skips a meter that was polled since the last, so two intervals can pass. */
     self->silence_ms = sgr_saturating_add(sgr_saturating_mul(config->collection_interval_ms, 2),
                                           config->deaf_margin_ms);
+    /* Numbers from before a restart may still be on their way. */
+    self->reading_number = (uint8_t)sgr_random(node);
     self->listen_ms = config->listen_ms;
     self->answer_wait_ms = config->answer_wait_ms;
     self->response_bytes =

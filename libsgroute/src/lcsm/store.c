@@ -27,13 +27,14 @@ void sgr_lcsm_store_evict(sgr_node *node, lcsm_store *store, sgr_loss loss)
     sgr_lcsm_store_cut(store, 0, size);
 }
 
-void sgr_lcsm_store_forget(lcsm_store *store, const uint8_t *name)
+void sgr_lcsm_store_forget(sgr_node *node, lcsm_store *store, const uint8_t *name)
 {
     for (size_t at = 0, size = 0; at < store->used; at += size) {
         const uint8_t *reading = sgr_lcsm_store_first(store) + at;
         size = sgr_lcsm_reading_size(reading);
         if (sgr_lcsm_pair(reading) == sgr_lcsm_pair(name) &&
             reading[LCSM_READING_NUMBER] == name[LCSM_READING_NUMBER]) {
+            sgr_lcsm_drop_readings(node, reading, size, SGR_LOSS_DUPLICATE);
             sgr_lcsm_store_cut(store, at, size);
             return;
         }

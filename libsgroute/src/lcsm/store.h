@@ -26,7 +26,7 @@ void sgr_lcsm_store_cut(lcsm_store *store, size_t offset, size_t length);
 /* Removes the oldest reading. It is dropped unless an RRES has carried it. */
 void sgr_lcsm_store_evict(sgr_node *node, lcsm_store *store, sgr_loss loss);
 
-/* Removes the reading with this origin and number, if it is here. */
-void sgr_lcsm_store_forget(lcsm_store *store, const uint8_t *name);
+/* Drops the reading with this origin and number as a duplicate, if it is here. */
+void sgr_lcsm_store_forget(sgr_node *node, lcsm_store *store, const uint8_t *name);
 
 #endif

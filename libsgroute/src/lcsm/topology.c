@@ -176,7 +176,7 @@ uint32_t sgr_lcsm_best_offer(lcsm_concentrator *self, lcsm_index index, bool amo
 {
     lcsm_meter *meter = sgr_lcsm_at(self, index);
     uint32_t best = 0;
-    meter->too_deep = false;
+    meter->too_deep = meter->too_deep && meter->offer_count == 0;
     for (size_t i = 0; i < meter->offer_count; i++) {
         const lcsm_offer *offer = &meter->offers[i];
         lcsm_path above;
