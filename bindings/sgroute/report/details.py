@@ -30,6 +30,7 @@ LOSS_MEANINGS = {
     "route_too_long": "its source route does not fit a frame",
     "not_joined": "the node had not joined the network",
     "duplicate": "it was taken for a copy of an earlier packet",
+    "malformed": "it is not the kind of packet that the node takes",
     "in_flight": "not lost: still on its way when the run ended",
 }
 

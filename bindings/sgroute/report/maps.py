@@ -15,7 +15,7 @@ from sgroute.report.layout import Points
 if TYPE_CHECKING:
     from sgroute.results import Run
 
-_HOPS = {"hop to a root": "#c9d3dd", "hop to a relay": "#4a90c9"}
+_HOPS = {"hop to a root": "#b4bec9", "hop to a relay": "#4a90c9"}
 _MARKS: dict[str, dict[str, Any]] = {
     "99% or more delivered": {"marker": "o", "color": "#1f4e79"},
     "90% to 99%": {"marker": "D", "color": "#e69f00"},
@@ -52,7 +52,7 @@ def _draw(axes: Axes, run: "Run", points: Points, side_in: float) -> None:
     routed = np.flatnonzero(hops != paths.NONE)
     crowded = len(points) > _MOST_AS_VECTORS
     size = float(np.clip(110 * side_in**2 / len(points), 0.5, 28))
-    width = float(np.clip(size / 16, 0.4, 1.1))
+    width = float(np.clip(size / 8, 0.4, 1.1))
     # On a power line most meters hear the root, and their lines would hide the relays.
     direct = network.is_root[hops[routed]]
     for meters, colour in zip((routed[direct], routed[~direct]), _HOPS.values(), strict=True):

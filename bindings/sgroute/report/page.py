@@ -52,7 +52,11 @@ def _title(run: "Run") -> str:
     topology = scenario.topology
     source = scenario.path or topology.file
     # The folder tells apart the many files that are called Master.dss.
-    name = "/".join(Path(source).parts[-2:]) if source else f"{topology.generator or 'A'} network"
+    name = (
+        "/".join(Path(source).parts[-2:])
+        if source
+        else f"{(topology.generator or 'custom').title()} network"
+    )
     return f"{name}, transformer {topology.transformer}" if topology.transformer else name
 
 

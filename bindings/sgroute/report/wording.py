@@ -26,7 +26,9 @@ def percent(share: float) -> str:
 
 
 def seconds(value: float) -> str:
-    return f"{value:,.{3 if value < 10 else 1 if value < 1000 else 0}f} s"
+    if value < 0.1:
+        return f"{1000 * value:.1f} ms"
+    return f"{value:,.{3 if value < 1 else 2 if value < 10 else 1 if value < 1000 else 0}f} s"
 
 
 def count(value: float) -> str:
