@@ -32,6 +32,7 @@ _MARKS = {
 # Western words have an accent here and there. Other scripts give runs of high bytes, and other
 # code pages put letters where Windows-1252 has none.
 _NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
+_SOME_UTF8 = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 _FOREIGN_WORD = re.compile(r"\w{0,20}[^\x00-\x7f]\w{0,20}")
 _ENCODING_ADVICE = "save it as UTF-8, or for a topology set topology.encoding, such as 'cp1250'"
 
@@ -117,7 +118,9 @@ def _decode_unmarked(content: bytes, path: Path) -> str:
     if "\0" in text:
         return text
     line = _line_at(text, first_bad)
-    if _NOT_WESTERN.search(content) or not content[:first_bad].isascii():
+    if _SOME_UTF8.search(content):
+        raise InputError(f"line {line}: is not UTF-8, though other parts are; {_ENCODING_ADVICE}")
+    if _NOT_WESTERN.search(content):
         raise InputError(f"line {line}: is neither UTF-8 nor Windows-1252; {_ENCODING_ADVICE}")
     word = _FOREIGN_WORD.findall(text, max(first_bad - 20, 0), first_bad + 21)[0]
     warnings.warn(

@@ -28,11 +28,8 @@ _OPENDSS_COMMAND = re.compile(
 )
 _K7_START = re.compile(r"\s*\{.*\}[\s,;]*\n[^\n{}]*\bsrc\b", re.I)
 _UNREAD = {
-    b"\xd0\xcf\x11\xe0": "is an old or password-protected Excel file; save it as xlsx or CSV",
-    b"\x80\x02": "is a Python pickle, which could run code; save it with pandapower.to_json",
-    b"\x80\x03": "is a Python pickle, which could run code; save it with pandapower.to_json",
-    b"\x80\x04": "is a Python pickle, which could run code; save it with pandapower.to_json",
-    b"\x80\x05": "is a Python pickle, which could run code; save it with pandapower.to_json",
+    rb"\xd0\xcf\x11\xe0": "is an old or password-protected Excel file; save it as xlsx or CSV",
+    rb"\x80[\x02-\x05]": "is a Python pickle, which could run code; use pandapower.to_json",
 }
 _FEEDER_KEYS = ("transformer", "load_types")
 _TABLE_KEYS = ("decimal", "coordinates")
@@ -53,10 +50,11 @@ def _from_json(content: str, section: TopologySection) -> Topology:
         raise InputError(f"{where}: not valid JSON: {error.msg}") from None
     except (RecursionError, ValueError):
         raise InputError("not usable JSON: it nests too deeply, or a number is too long") from None
-    if pandapower_grids.is_saved_grid(document):
+    keys = document if isinstance(document, dict) else {}
+    if pandapower_grids.is_saved_grid(keys):
         _allow(section, "a pandapower grid", *_FEEDER_KEYS)
         return feeders.choose(pandapower_grids.from_json(document), section)
-    if "type" in document:
+    if "type" in keys:
         _allow(section, "GeoJSON", "coordinates")
         return geojson.read(document, section)
     raise InputError("this JSON is neither GeoJSON nor a pandapower grid")
@@ -68,7 +66,7 @@ def _from_file(path: Path, section: TopologySection) -> Topology:
         _allow(section, "a workbook", "sheet", *_TABLE_KEYS)
         return sheets.read(raw, section)
     for signature, advice in _UNREAD.items():
-        if raw.startswith(signature):
+        if re.match(signature, raw):
             raise InputError(advice)
 
     content = text.decode(raw, path, section.encoding)
@@ -80,7 +78,7 @@ def _from_file(path: Path, section: TopologySection) -> Topology:
     if _K7_START.match(content):
         _allow(section, "a K7 trace", "channel", "decimal")
         return k7.read(content, section)
-    if content.lstrip().startswith("{"):
+    if content.lstrip().startswith("{") or path.suffix.lower() in (".json", ".geojson"):
         return _from_json(content, section)
     _allow(section, "a table", *_TABLE_KEYS)
     return tables.read(delimited.split(content), section)

@@ -32,7 +32,8 @@ _TITLES = {
 _BRACKETED_UNIT = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]")
 _TRAILING_UNIT = re.compile(r"(.+?)(?:[\s_/-]+(m|km|ft|deg|pct|percent)|[\s_-]*(%|db))")
 _PERCENT = ("%", "pct", "percent")
-_PAIRS = (("src", "dst"), ("x", "y"), ("lon", "lat"))
+LINK_ENDS = ("src", "dst")
+_PAIRS = (LINK_ENDS, ("x", "y"), ("lon", "lat"))
 
 _SPACING = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -78,9 +79,9 @@ def _title_and_unit(cell: Any) -> tuple[str, str]:
     return re.sub(r"[\W_]", "", title), "%" if unit.strip() in _PERCENT else unit.strip()
 
 
-def is_header(row: Row) -> bool:
+def is_header(row: Row, pairs: Iterable[tuple[str, str]] = _PAIRS) -> bool:
     titles = {_title_and_unit(cell)[0] for cell in row}
-    return any(all(titles.intersection(_TITLES[key]) for key in pair) for pair in _PAIRS)
+    return any(all(titles.intersection(_TITLES[key]) for key in pair) for pair in pairs)
 
 
 @dataclass(frozen=True)

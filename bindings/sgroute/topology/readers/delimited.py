@@ -1,23 +1,31 @@
 """Splits text into cells, at commas, semicolons, tabs, bars or blanks."""
 
 import csv
-import io
 import re
 from collections.abc import Iterator
 from itertools import islice
 
+from sgroute import limits
 from sgroute.errors import InputError
-from sgroute.topology.readers.cells import HEADER_SEARCH_ROWS, Cells, Row, is_header, is_number
+from sgroute.topology.readers.cells import (
+    HEADER_SEARCH_ROWS,
+    LINK_ENDS,
+    Cells,
+    Row,
+    is_header,
+    is_number,
+)
 
 # Blanks come before commas, which between blank-separated numbers are decimal marks.
 _SEPARATORS = ("\t", ";", "|", " ", ",")
 _SAMPLE_CHARACTERS = 2**16
+_LINE = re.compile(r".*\n|.+")
 _TABS_AND_BLANKS = re.compile(r"[ \t]+")
 
 
 def _rows(content: str, separator: str, *, strict: bool) -> Iterator[tuple[int, list[str]]]:
     """Each row that holds anything, with the line that it starts on."""
-    lines: Iterator[str] = io.StringIO(content)
+    lines = (line[0] for line in _LINE.finditer(content))
     if separator == " ":
         lines = (_TABS_AND_BLANKS.sub(" ", line).strip() for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -68,7 +76,13 @@ def _separator(content: str) -> str:
 
 def split(content: str) -> Cells:
     separator = _separator(content)
-    numbered = list(_rows(content, separator, strict=True))
+    remaining = _rows(content, separator, strict=True)
+    numbered = list(islice(remaining, limits.NODES + HEADER_SEARCH_ROWS))
+    if any(is_header(row, [LINK_ENDS]) for _, row in numbered[:HEADER_SEARCH_ROWS]):
+        limits.check(content.count("\n") - HEADER_SEARCH_ROWS, limits.LINKS, "rows of links")
+        numbered += remaining
+    elif next(remaining, None):
+        raise InputError(f"has more rows than the limit of {limits.NODES:,} nodes")
     rows: list[Row] = [row for _, row in numbered]
     usual_mark = None if separator == ";" else "."
     cells = Cells(rows, [line for line, _ in numbered], "line", usual_mark)

@@ -1,189 +1,24 @@
-"""OpenDSS models, built by the DSS-Extensions engine.
+"""The cables, transformers and loads of an OpenDSS model."""
 
-The engine can run programs, load libraries and write files, so it never sees the user's script.
-It is given commands written here, for the classes and properties that say what is joined to what.
-"""
-
-import re
 import threading
 from collections.abc import Iterator
-from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from sgroute.errors import InputError, import_extra, place, unknown
+from sgroute.errors import InputError, place
 from sgroute.topology.model import ALL_PHASES
-from sgroute.topology.readers.dss_script import Argument, Script, Statement, find_file, split
+from sgroute.topology.readers.dss_model import SWITCH_M, Model, bus_of
+from sgroute.topology.readers.dss_script import Script
 from sgroute.topology.readers.feeders import Grid, Line, Load, Supply
 
-_WINDINGS = {"phases", "windings", "wdg", "kv", "kvs", "like"}
-_KEPT = {
-    "vsource": {"bus1", "enabled"},
-    "linecode": {"units", "like"},
-    "line": {"bus1", "bus2", "length", "units", "linecode", "switch", "enabled", "like"},
-    "reactor": {"bus1", "bus2", "enabled", "like"},
-    "xfmrcode": _WINDINGS,
-    "transformer": _WINDINGS | {"bus", "buses", "xfmrcode", "enabled"},
-    "load": {"bus1", "phases", "conn", "class", "enabled", "like"},
-}
-# The engine sizes matrices by these without a check.
-_COUNTS = {"phases": range(1, 25), "windings": range(2, 25), "wdg": range(1, 25)}
+_MOST_NOTES = 10
 # By the engine's code: miles, thousands of feet, km, m, feet, inches, cm and mm.
 _METRES_IN = dict(enumerate((1609.344, 304.8, 1000.0, 1.0, 0.3048, 0.0254, 0.01, 0.001), start=1))
-_UNITS = ("none", "mi", "kf", "km", "m", "ft", "in", "cm", "mm", "feet")
-_SWITCH_M = "0.001"
-_PLAIN_NAME = re.compile(r"[^\s,=!\"'@()\[\]{}]+")
 
-# Each model gets an engine context of its own, but the library has state that they share.
+# The engine never frees a context, so all reads take turns with one, apart from the user's own.
+_shared_model = cache(Model)
 _one_at_a_time = threading.Lock()
-
-
-def _spelt_out(word: str, names: list[str]) -> str:
-    """OpenDSS takes any abbreviation for the first name that starts with it."""
-    word = word.lower()
-    return word if word in names else next((n for n in names if word and n.startswith(word)), "")
-
-
-def _quoted(value: str) -> str:
-    if _PLAIN_NAME.fullmatch(value) and "//" not in value:
-        return value
-    if re.search(r"file\s*=", value, re.I):
-        raise InputError(f"{value!r}: this value cannot be taken from a file")
-    for start, end in ('""', "[]", "''", "{}"):
-        if end not in value:
-            return f"{start}{value}{end}"
-    raise InputError(f"{value!r} has too many kinds of quotation mark")
-
-
-def _bus(connection: str) -> str:
-    return connection.partition(".")[0].lower()
-
-
-class _Model:
-    def __init__(self) -> None:
-        self._dss = import_extra("dss", "grid")
-        self.engine = self._dss.DSS.NewContext()
-        executive = self.engine.Executive
-        self.commands = [executive.Command(n + 1).lower() for n in range(executive.NumCommands)]
-        self._send("new circuit.probe")
-        self._properties = {kind: self._property_names(kind) for kind in _KEPT}
-        self._clear()
-
-    def _property_names(self, kind: str) -> list[str]:
-        self._send(f"new {kind}.probe")
-        return [
-            name.lower() for name in self.engine.ActiveCircuit.ActiveDSSElement.AllPropertyNames
-        ]
-
-    def _clear(self) -> None:
-        self._send("clear")
-        self.typed: dict[str, str] = {}  # by the engine's name, which is in lower case
-        self.coordinates: dict[Any, tuple[float, float]] = {}
-        self.notes: list[str] = []
-        self._active = ("", "")
-        self._with_length: set[tuple[str, str]] = set()
-
-    def _send(self, command: str) -> None:
-        try:
-            self.engine.Text.Command = command
-        except self._dss.DSSException as error:
-            raise InputError(" ".join(str(error.args[-1]).split())) from None
-
-    def _named(self, kind: str, arguments: list[Argument]) -> Iterator[Argument]:
-        names, position = self._properties[kind], -1
-        for name, value in arguments:
-            if name and not _spelt_out(name, names):
-                self.notes.append(str(unknown(f"{kind} property", name, names)))
-                continue
-            position = names.index(_spelt_out(name, names)) if name else position + 1
-            if position < len(names) and names[position] in _KEPT[kind] and value:
-                yield Argument(names[position], value)
-
-    def _settings(self, arguments: list[Argument]) -> str:
-        kind, name = self._active
-        settings = []
-        for key, value in self._named(kind, arguments):
-            if key in _COUNTS and value.removesuffix(".0") not in map(str, _COUNTS[key]):
-                allowed = _COUNTS[key]
-                raise InputError(f"{key} must be from {allowed[0]} to {allowed[-1]}, not {value}")
-            if key == "units" and not value.lower().startswith(_UNITS):
-                raise unknown("unit", value, _UNITS)
-            if key == "length":
-                self._with_length.add((kind, name.lower()))
-            if key != "switch":
-                settings.append(f"{key}={_quoted(value)}")
-            # The engine forgets a switch's length, but a signal still has to travel it.
-            elif value[0] in "yYtT" and (kind, name.lower()) not in self._with_length:
-                settings.append(f"length={_SWITCH_M}")
-        return " ".join(settings)
-
-    def _select(self, arguments: list[Argument]) -> bool:
-        """Notes which element a command is about, and says whether that one matters."""
-        kind, dot, name = (arguments[0].value if arguments else "").partition(".")
-        self._active = (kind.lower(), name) if dot else (self._active[0], kind)
-        return self._active[0] in _KEPT or self._active[0] == "circuit"
-
-    def _command(self, verb: str, arguments: list[Argument]) -> None:
-        kind, name = self._active
-        if kind == "circuit":
-            if verb == "new":
-                self._send("new circuit.model")
-            verb, self._active = "edit", ("vsource", "source")
-            kind, name = self._active
-        self._send(f"{verb} {_quoted(f'{kind}.{name}')} {self._settings(arguments)}")
-        if verb == "new":
-            self.typed[self.engine.ActiveCircuit.ActiveDSSElement.Name.lower()] = name
-
-    def _read_coordinates(self, statement: Statement, script: Script) -> None:
-        """They only serve drawing, so what is missing or odd is passed over."""
-        path = find_file(statement.folder, statement.arguments[0].value)
-        step = -1 if statement.command == "latlongcoords" else 1
-        for line in script.read(path).split("\n") if path else ():
-            with suppress(ValueError):
-                bus, *pair = (word.value for word in split(line)[:3])
-                x, y = map(float, pair[::step])
-                self.coordinates[_bus(bus)] = (x, y)
-
-    def apply(self, statement: Statement, script: Script) -> None:
-        command, arguments = statement.command, statement.arguments
-        if command == "=":
-            element, _, key = arguments[0].name.rpartition(".")
-            if element:
-                self._select([Argument("", element)])
-            command, arguments = "more", [Argument(key, arguments[0].value), *arguments[1:]]
-
-        if command in ("clear", "clearall"):
-            self._clear()
-        elif command in ("more", "m", "~"):
-            if self._active[0] in _KEPT:
-                self._command("edit", arguments)
-        elif command in ("new", "edit", "select", "batchedit"):
-            if self._select(arguments):
-                verb = "edit" if command == "select" else command
-                self._command(verb, [] if command == "select" else arguments[1:])
-        elif command in ("enable", "disable", "open", "close"):
-            if self._select(arguments):
-                numbers = [value for _, value in arguments[1:3] if value.isdecimal()] or ["1"]
-                self._send(f"{command} {_quoted('.'.join(self._active))} {' '.join(numbers)}")
-        elif command in ("buscoords", "latlongcoords") and arguments:
-            self._read_coordinates(statement, script)
-        elif command == "setbusxy":
-            with suppress(ValueError):
-                bus, x, y = (value for _, value in arguments)
-                self.coordinates[_bus(bus)] = (float(x), float(y))
-        elif command in ("remove", "reduce"):
-            self.notes.append(f"{command} needs a solved circuit, so it was passed over")
-        elif not command:
-            self.notes.append(str(unknown("command", statement.first_word[:40], self.commands)))
-
-    def elements(self, kind: str) -> Iterator[tuple[str, Any]]:
-        """Makes each element of a class the active one, disabled ones too."""
-        circuit = self.engine.ActiveCircuit
-        circuit.SetActiveClass(kind)
-        for name in circuit.ActiveClass.AllNames if circuit.ActiveClass.Count else ():
-            circuit.SetActiveElement(f"{kind}.{name}")
-            getattr(circuit, f"{kind.title()}s").Name = name
-            yield self.typed.get(f"{kind}.{name}".lower(), name), circuit.ActiveCktElement
 
 
 def _is_closed(element: Any) -> bool:
@@ -192,22 +27,22 @@ def _is_closed(element: Any) -> bool:
     return bool(element.Enabled) and not any(is_open)
 
 
-def _lines(model: _Model, notes: list[str]) -> Iterator[Line]:
+def _lines(model: Model, notes: list[str]) -> Iterator[Line]:
     circuit = model.engine.ActiveCircuit
     codes = {code.Name: code.Units for code in circuit.LineCodes}
     without_unit = []
     for name, element in model.elements("line"):
-        start, end = map(_bus, element.BusNames)
+        start, end = map(bus_of, element.BusNames)
         closed, line = _is_closed(element), circuit.Lines
         if not 0 <= line.Length < float("inf"):
             raise InputError(f"Line.{name}: the length must be 0 or more, not {line.Length:g}")
         metres = _METRES_IN.get(line.Units or codes.get(line.LineCode, 0))
-        if metres is None and line.Length > float(_SWITCH_M):
+        if metres is None and line.Length > float(SWITCH_M):
             without_unit.append(name)
             metres = 1000
         yield Line(start, end, line.Length * (metres or 0), closed)
     for _, element in model.elements("reactor"):
-        start, end = map(_bus, element.BusNames)
+        start, end = map(bus_of, element.BusNames)
         if start != end:
             yield Line(start, end, 0, _is_closed(element))
     if without_unit:
@@ -217,13 +52,13 @@ def _lines(model: _Model, notes: list[str]) -> Iterator[Line]:
         )
 
 
-def _add_transformers(model: _Model, grid: Grid) -> None:
+def _add_transformers(model: Model, grid: Grid) -> None:
     transformer = model.engine.ActiveCircuit.Transformers
     for name, element in model.elements("transformer"):
         windings = []
         for number, connection in enumerate(element.BusNames, start=1):
             transformer.Wdg = number
-            windings.append((transformer.kV, _bus(connection)))
+            windings.append((transformer.kV, bus_of(connection)))
         (low_kv, low), *_, (high_kv, high) = sorted(windings)
         if low_kv == high_kv:  # a voltage regulator, within one network
             grid.lines.append(Line(high, low, 0, _is_closed(element)))
@@ -231,7 +66,7 @@ def _add_transformers(model: _Model, grid: Grid) -> None:
             grid.transformers.append(Supply(name, low))
 
 
-def _loads(model: _Model) -> Iterator[Load]:
+def _loads(model: Model) -> Iterator[Load]:
     load = model.engine.ActiveCircuit.Loads
     for name, element in model.elements("load"):
         if element.Enabled:
@@ -239,16 +74,16 @@ def _loads(model: _Model) -> Iterator[Load]:
             # With no suffix, conductors go to phases 1, 2 and 3 in order.
             nodes = nodes or ["1", "2", "3"][: element.NumPhases + load.IsDelta]
             phases = sum(1 << phase for phase in range(3) if str(phase + 1) in nodes)
-            yield Load(name, _bus(bus), phases or ALL_PHASES, str(load.Class))
+            yield Load(name, bus_of(bus), phases or ALL_PHASES, str(load.Class))
 
 
-def _grid(model: _Model, notes: list[str]) -> Grid:
+def _grid(model: Model, notes: list[str]) -> Grid:
     if not model.engine.NumCircuits:
         raise InputError("defines no circuit; name the master file, which has 'New Circuit'")
     grid = Grid(loads=list(_loads(model)), coordinates=model.coordinates, notes=notes)
     grid.lines = list(_lines(model, notes))
     grid.sources = [
-        Supply(name, _bus(element.BusNames[0]))
+        Supply(name, bus_of(element.BusNames[0]))
         for name, element in model.elements("vsource")
         if element.Enabled
     ]
@@ -258,8 +93,9 @@ def _grid(model: _Model, notes: list[str]) -> Grid:
 
 def read(path: Path, content: str, encoding: str | None) -> Grid:
     with _one_at_a_time:
-        model = _Model()
-        script = Script(lambda word: _spelt_out(word, model.commands), encoding)
+        model = _shared_model()
+        model.clear()
+        script = Script(model.full_name, encoding)
         first_places: dict[str, str] = {}
         for statement in script.statements(path, content):
             with place(statement.where):
@@ -267,4 +103,4 @@ def read(path: Path, content: str, encoding: str | None) -> Grid:
             while model.notes:
                 first_places.setdefault(model.notes.pop(), statement.where)
         notes = [f"{where}: {note}" for note, where in first_places.items()]
-        return _grid(model, script.notes + notes[:10])
+        return _grid(model, script.notes + notes[:_MOST_NOTES])

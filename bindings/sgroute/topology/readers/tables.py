@@ -1,5 +1,6 @@
 """Tables of links or of positions, from whatever held their cells."""
 
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -50,6 +51,16 @@ def _without_repeats(links: Table, source: Column, names: list[str]) -> Table:
     return links[np.sort(firsts)]
 
 
+def _look_alikes(names: list[str]) -> list[str]:
+    """A slip in one row of links makes a new node, and nothing else would show it."""
+    seen: dict[str, str] = {}
+    for name in names:
+        bare = "".join(unicodedata.normalize("NFKC", name).casefold().split()).strip("#.")
+        if seen.setdefault(bare, name) != name:
+            return [f"{seen[bare]!a} and {name!a} look alike, but were read as two nodes"]
+    return []
+
+
 def links(columns: dict[str, Column], mark: str | None, nodes: Sequence[str] = ()) -> Topology:
     """`nodes` come first, whether or not they have links."""
     source, target = columns["src"], columns["dst"]
@@ -71,7 +82,8 @@ def links(columns: dict[str, Column], mark: str | None, nodes: Sequence[str] = (
         for index in np.flatnonzero(np.isnan(ratios) & np.isnan(table["snr_db"]))[:1].tolist():
             raise pdr.error(index, f"and {given[1].title} are both empty")
         table["pdr"] = np.nan_to_num(ratios, nan=1)
-    return Topology(list(indices), links=_without_repeats(table, source, list(indices)))
+    names = list(indices)
+    return Topology(names, links=_without_repeats(table, source, names), notes=_look_alikes(names))
 
 
 def _metres(column: Column, mark: str) -> Points:
@@ -104,6 +116,8 @@ def _node_names(column: Column | None, count: int) -> list[str]:
     if column is None:
         return [str(number) for number in range(count)]
     names = column.names()
+    if names[-1].casefold().rstrip(":") in ("total", "totals", "sum"):
+        raise column.error(-1, f"is {names[-1]!r}; remove the row of totals")
     seen: dict[str, int] = {}
     for index, name in enumerate(names):
         if seen.setdefault(name, index) != index:
@@ -152,7 +166,7 @@ def _without_header(cells: Cells, section: TopologySection) -> Topology:
     # Anything above the numbers must be a title, and neither an unknown header nor a damaged row.
     stray = [n for n in range(start or 0) if len(filled[n]) == width or is_number(filled[n][0])]
     if start is None or stray or width > (3 if section.coordinates else 2):
-        shown = stray[-1] if stray else 0
+        shown = stray[0] if stray else 0
         found = ", ".join(repr(str(cell)[:30]) for cell in filled[shown][:8])
         raise InputError(
             f"{cells.noun} {cells.places[shown]}: found {found}, but no header; it needs {_NEEDED}"
