@@ -23,6 +23,7 @@ void sgr_omc_on_new_neighbour(rpl *router, const rpl_neighbour *neighbour)
     omc_neighbour *link = sgr_omc_neighbour(router, neighbour);
     uint32_t propagation_ns = sgr_ask_link(&router->node, neighbour->address).propagation_ns;
     memset(link->ranks, UINT8_MAX, sizeof link->ranks);
+    link->unanswered = 0;
     link->transmitted = PRESUMED;
     link->succeeded = (uint16_t)((uint32_t)PRESUMED * SGR_COST_ONE / neighbour->etx);
     link->delay = sgr_cost_omc_delay(propagation_ns, sgr_omc_of(router)->weights.delay_unit_ns);
@@ -33,16 +34,24 @@ bool sgr_omc_on_outcome(rpl *router, const rpl_neighbour *neighbour, const sgr_o
     omc *self = sgr_omc_of(router);
     uint32_t *count = outcome->loss == SGR_LOSS_QUEUE_FULL ? &self->refused : &self->served;
     *count = sgr_saturating_add(*count, 1);
-    if (neighbour && (outcome->loss == SGR_LOSS_NONE || outcome->loss == SGR_LOSS_NO_ACK)) {
-        omc_neighbour *link = sgr_omc_neighbour(router, neighbour);
-        link->transmitted += (uint16_t)(ONE_FRAME * sgr_max(outcome->attempts, 1));
-        if (outcome->loss == SGR_LOSS_NONE) {
-            link->succeeded += ONE_FRAME;
-        }
-        scale_down(link, MOST_COUNTED);
-        return link->succeeded != link->transmitted;
+    if (!neighbour) {
+        return false;
     }
-    return false;
+    /* As with ETX, failures count once a success shows that the link is lossy and not down. */
+    omc_neighbour *link = sgr_omc_neighbour(router, neighbour);
+    uint32_t attempts = sgr_max(outcome->attempts, 1);
+    if (outcome->loss == SGR_LOSS_NO_ACK) {
+        link->unanswered = (uint8_t)sgr_min(link->unanswered + attempts, UINT8_MAX);
+    }
+    if (outcome->loss != SGR_LOSS_NONE) {
+        return false;
+    }
+    attempts += sgr_rpl_outage_ended(router, neighbour, outcome) ? 0U : link->unanswered;
+    link->unanswered = 0;
+    link->transmitted += (uint16_t)(ONE_FRAME * attempts);
+    link->succeeded += ONE_FRAME;
+    scale_down(link, MOST_COUNTED);
+    return link->succeeded != link->transmitted;
 }
 
 void sgr_omc_start_window(omc *self)

@@ -11,7 +11,8 @@ typedef struct omc_neighbour {
     uint16_t ranks[SGR_OMC_MAX_CLASSES];
     uint16_t transmitted; /* m and s of equation 9, in fractions of a frame */
     uint16_t succeeded;
-    uint16_t delay; /* D */
+    uint16_t delay;     /* D */
+    uint8_t unanswered; /* attempts since the last success */
 } omc_neighbour;
 
 typedef struct omc {

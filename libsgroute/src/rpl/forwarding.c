@@ -90,7 +90,9 @@ static sgr_loss choose_step(const rpl *self, const sgr_ipv6 *packet, const rpl_j
     }
     /* Section 11.2.2.3: a packet on its way down goes back, and clears the route that sent it. */
     if (packet->option_at && (packet->head[packet->option_at] & RPL_DOWN)) {
-        next->neighbour = journey->previous ? journey->previous : self->base.parent->address;
+        bool returning = packet->head[packet->option_at] & RPL_FORWARDING_ERROR;
+        next->neighbour =
+            journey->previous && !returning ? journey->previous : self->base.parent->address;
         next->flags = RPL_DOWN | RPL_FORWARDING_ERROR;
         return sgr_rpl_mode_of(self) == SGR_RPL_STORING ? SGR_LOSS_NONE : SGR_LOSS_NO_ROUTE;
     }

@@ -57,6 +57,10 @@ static void join(rpl *self, const rpl_message *dio, bool same_dodag)
     uint16_t lowest_rank = lowest_rank_in(self, dio);
     if (!same_dodag) {
         if (self->base.parent) {
+            /* So that the head-end stops sending through the old root. */
+            if (self->registered) {
+                sgr_rpl_send_own_dao(self, self->base.parent->address, RPL_NO_PATH);
+            }
             self->base.parent = NULL;
             sgr_rpl_notify(self, SGR_EVENT_LEFT, self->dodag.id);
         }
@@ -189,7 +193,8 @@ void sgr_rpl_on_dio(rpl *self, const rpl_received *received)
     if (!sender) {
         return;
     }
-    if (!received->multicast && !self->config.link_acks) {
+    if (!received->multicast && !self->config.link_acks && sender->failures > 0) {
+        sender->failures--; /* the probe that this answers was not lost after all */
         sgr_rpl_note_outcome(self, sender, &(sgr_outcome){.loss = SGR_LOSS_NONE});
     }
     /* A neighbour that was given up on is heard again, and would be an improvement. */

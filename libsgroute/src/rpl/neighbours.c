@@ -4,8 +4,8 @@
 enum {
     /* The average moves by 1 / (samples + 2) of each error, so it learns fast and then steadies. */
     MOST_SAMPLES = 14,
-    /* A failure counts its attempts and this many more, for those that it would have needed. */
-    FAILURE_ATTEMPTS = 4,
+    /* The transmissions that a failure counts as: about what a link layer tries. */
+    FAILURE_ATTEMPTS = 6,
     WORST_ETX = 16 * SGR_COST_ONE,
     /* Leaving a proven parent with none to turn to cuts off a whole sub-DODAG, and a burst of
      * collisions looks like a dead link. So that takes this many times the usual failures. */
@@ -96,30 +96,30 @@ bool sgr_rpl_unreachable(const rpl *self, const rpl_neighbour *neighbour)
            sgr_min(self->config.link_failures * (patient ? PATIENCE : 1U), UINT8_MAX);
 }
 
+static void add_sample(rpl_neighbour *neighbour, uint32_t transmissions)
+{
+    uint32_t weight = neighbour->samples + 2U;
+    uint32_t sample = sgr_min(transmissions * SGR_COST_ONE, WORST_ETX);
+    neighbour->etx = (uint16_t)(((neighbour->etx * (weight - 1)) + sample) / weight);
+    neighbour->samples = (uint8_t)sgr_min(neighbour->samples + 1U, MOST_SAMPLES);
+}
+
+/* Failures enter the estimate only when a success ends them. So a dying link does not push up the
+ * ranks of a whole sub-DODAG, and one that comes back is as good as it was. */
 void sgr_rpl_note_outcome(rpl *self, rpl_neighbour *neighbour, const sgr_outcome *outcome)
 {
-    uint32_t attempts = sgr_max(outcome->attempts, 1);
-    uint32_t sample = attempts * SGR_COST_ONE;
-    if (outcome->loss == SGR_LOSS_NONE) {
-        /* What was learnt during an outage says little about the link that has come back. */
-        if (neighbour->failures >= self->config.link_failures) {
-            neighbour->samples = 0;
-        }
-        neighbour->failures = 0;
-        neighbour->verified = true;
-        neighbour->fresh = true;
-        neighbour->wanted = false;
-    } else if (outcome->loss == SGR_LOSS_NO_ACK) {
-        sample = sgr_max(sample + (FAILURE_ATTEMPTS * SGR_COST_ONE), neighbour->etx);
+    if (outcome->loss == SGR_LOSS_NO_ACK) {
         neighbour->failures = (uint8_t)sgr_min(neighbour->failures + 1U, UINT8_MAX);
         if (neighbour->failures == self->config.link_failures) {
             sgr_notify(&self->node, SGR_EVENT_LINK_BROKEN, neighbour->address, 0);
         }
-    } else {
-        return; /* a busy channel or a full queue says nothing about the link */
+    } else if (outcome->loss == SGR_LOSS_NONE) {
+        uint32_t failures =
+            sgr_rpl_outage_ended(self, neighbour, outcome) ? 0 : neighbour->failures;
+        add_sample(neighbour, sgr_max(outcome->attempts, 1) + (failures * FAILURE_ATTEMPTS));
+        neighbour->failures = 0;
+        neighbour->verified = true;
+        neighbour->fresh = true;
+        neighbour->wanted = false;
     }
-    uint32_t weight = neighbour->samples + 2U;
-    neighbour->etx =
-        (uint16_t)(((neighbour->etx * (weight - 1)) + sgr_min(sample, WORST_ETX)) / weight);
-    neighbour->samples = (uint8_t)sgr_min(neighbour->samples + 1U, MOST_SAMPLES);
 }

@@ -92,7 +92,7 @@ static void send_probe(rpl *self)
         self->probing = sent;
     } else if (sent) {
         /* It counts as lost until the DIO comes back. */
-        neighbour->failures = (uint8_t)sgr_min(neighbour->failures + 1U, UINT8_MAX);
+        sgr_rpl_note_outcome(self, neighbour, &(sgr_outcome){.loss = SGR_LOSS_NO_ACK});
         sgr_rpl_choose_parents(self);
     }
 }

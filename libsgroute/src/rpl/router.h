@@ -204,6 +204,13 @@ static inline uint16_t sgr_rpl_rank_unit(const rpl *self, const rpl_plane *plane
     return plane->traffic_class ? SGR_COST_ONE : sgr_rpl_hop_rank(self);
 }
 
+/* A broken link that works again at the first attempt was down, rather than lossy. */
+static inline bool sgr_rpl_outage_ended(const rpl *self, const rpl_neighbour *neighbour,
+                                        const sgr_outcome *success)
+{
+    return neighbour->failures >= self->config.link_failures && success->attempts <= 1;
+}
+
 static inline bool sgr_rpl_same_address(const uint8_t *left, const uint8_t *right)
 {
     return sgr_compare(left, right, IPV6_ADDRESS) == 0;

@@ -1,0 +1,127 @@
+"""The distributed OMC-RPL: ranks and parents for each class."""
+
+import numpy as np
+import pytest
+from scipy.sparse.csgraph import shortest_path
+
+import sgroute
+from rpl.networks import formed, parent, start
+from support import graph
+
+ALPHA = [0.78, 0.69, 0.31, 0.19]  # Table 4
+BETA = [0.20, 0.42, 0.77, 0.88]
+METRES_PER_MICROSECOND = 299.792458
+
+
+def ranks(network, node):
+    return [route.cost for route in network.routes(node) if route.traffic_class]
+
+
+def first_hops(network, source, since_s):
+    frames = [frame for frame in network.frames if frame.time_s >= since_s]
+    return [frame.target for frame in frames if frame.kind == "data" and frame.source == source]
+
+
+@pytest.mark.parametrize("hysteresis", [0, 0.125])
+def test_ranks_converge_to_shortest_paths_in_each_class(hysteresis):
+    """On perfect, idle links equation 4 leaves 1 + alpha x D for each hop."""
+    places = np.random.default_rng(3).uniform(0, 700, (40, 2))
+    positions = [{"id": node, "x": x, "y": y} for node, (x, y) in enumerate(places.tolist())]
+    network = start({"positions": positions}, "omc-rpl", hysteresis=hysteresis)
+    network.advance(3600)
+    metres = np.linalg.norm(places[:, None] - places, axis=2)
+    found = np.array([ranks(network, node) for node in range(1, 40)])
+    for index, alpha in enumerate(ALPHA):
+        costs = np.where(metres <= 250, 1 + alpha * metres / METRES_PER_MICROSECOND, 0)
+        best = shortest_path(costs, indices=0)[1:]
+        rounding = np.ceil(best) / 128
+        assert (found[:, index] >= best - rounding).all()
+        assert (found[:, index] <= best + np.floor(best) * hysteresis + rounding).all()
+
+
+def test_a_lossy_link_costs_each_class_its_beta():
+    network = formed(graph("r-m", pdr=0.9), "omc-rpl", window_s=3600)
+    for _ in range(600):
+        network.send("m")
+        network.advance(0.1)
+    loss = 1 - 0.9 * 0.9  # of a frame or its acknowledgement
+    assert ranks(network, "m") == pytest.approx([1 + beta * loss for beta in BETA], abs=0.04)
+
+
+def test_class_one_avoids_the_congested_path_and_class_four_the_lossy_one():
+    links = graph("r-busy busy-m r-lossy")["links"] + graph("lossy-m", pdr=0.85)["links"]
+    network = start(
+        {"links": links}, "omc-rpl", medium={"name": "ideal", "queue_frames": 16}, max_link_loss=0.6
+    )
+    network.advance(30)
+    network.congest("busy", 1000, load=1.1)
+    for _ in range(100):
+        for traffic_class in (1, 4):
+            network.send("m", traffic_class=traffic_class)
+        network.advance(1)
+    for traffic_class, relay in ((1, "lossy"), (4, "busy")):
+        network.advance(1)
+        since_s = network.now_s
+        network.send("m", traffic_class=traffic_class)
+        network.advance(0.5)
+        assert first_hops(network, "m", since_s)[0] == relay
+
+
+def test_a_link_past_the_admission_limit_is_left_for_two_perfect_hops():
+    links = graph("r-a a-m")["links"] + graph("r-m", pdr=0.6)["links"]
+    network = formed({"links": links}, "omc-rpl")
+    for _ in range(100):
+        network.send("m", traffic_class=1)
+        network.advance(1)
+    assert parent(network, "m", 1) == "a"
+
+
+def test_a_reserved_parent_takes_over_at_the_first_failure():
+    network = formed("r-a r-b a-m b-m", "omc-rpl")
+    preferred = parent(network, "m", 2)
+    network.fail(preferred)
+    packet = network.send("m", traffic_class=2)
+    network.advance(0.011)  # eight attempts at the dead parent, then two hops
+    assert network.fate(packet) == "delivered"
+    assert first_hops(network, "m", 60) == [preferred, ({"a", "b"} - {preferred}).pop()]
+
+
+@pytest.mark.parametrize(("theta", "spared"), [(1, True), (0, False)])
+def test_theta_spares_a_relay_whose_battery_is_low(theta, spared):
+    links = graph("r-a a-m r-b b-m", pdr=0.95)["links"]
+    scenario = {
+        "medium": "ideal",
+        "topology": {"links": links},
+        "battery": [{"joules": 3, "nodes": ["a"]}],
+        "traffic": [{"pattern": "report", "interval_s": 1, "nodes": ["a", "b", "m"]}],
+    }
+    network = sgroute.Network(scenario, {"name": "omc-rpl", "theta": theta, "window_s": 5})
+    highest = 0
+    for _ in range(600):
+        network.advance(5)
+        highest = max([highest, *ranks(network, "a")])
+    assert (highest > 3) == spared
+    assert parent(network, "m", 4) == "b"
+
+
+@pytest.mark.parametrize(
+    ("preset", "alpha", "beta"),
+    [("two-classes", [0.81, 0.43], [0.34, 0.78]), ("four-classes", ALPHA, BETA)],
+)
+def test_the_presets_are_table_four(preset, alpha, beta):
+    network = formed("r-a", "omc-rpl", preset=preset)
+    values = network.parameters("a")
+    assert (values["alpha"][: len(alpha)], values["beta"][: len(beta)]) == (alpha, beta)
+    assert len(ranks(network, "a")) == len(alpha)
+
+
+def test_eight_classes_each_have_a_rank():
+    assert ranks(formed("r-a a-b", "omc-rpl", classes=8), "b") == [2] * 8
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("alpha", [0.5, 1.01]), ("beta", [-0.1]), ("theta", 0.5), ("theta", 2)]
+)
+def test_a_bad_weight_is_refused_by_name(name, value):
+    with pytest.raises(sgroute.InputError, match=name):
+        start("r-a", "omc-rpl", **{name: value})
