@@ -1,9 +1,9 @@
 """Restarts, broken links, a lost controller and small tables, on both control channels."""
 
 import pytest
-from support import graph, next_hop, path
 
 import sgroute
+from support import graph, next_hop, path
 
 DIAMOND = "r-a r-b a-m b-m m-x"
 
@@ -184,3 +184,14 @@ def test_packets_that_cannot_go_are_dropped_by_name(start):
     network = start("r-a a-b b-c", hop_limit=2)
     assert fates(network, "b") == {"delivered"}
     assert fates(network, "c", seconds=60) <= {"hop_limit", "timeout"}
+
+
+def test_a_packet_with_a_wrong_checksum_is_not_delivered():
+    scenario = {"medium": "ideal", "topology": graph("r-a")}
+    network = sgroute.Network(scenario, "omc-rpl-sdn", capture=True)
+    network.advance(5)
+    assert fates(network, "a", poll=False) == {"delivered"}
+    (packet,) = (frame.data for frame in network.frames if frame.kind == "data")
+    assert not network.inject("r", "a", packet[:-1] + bytes([packet[-1] ^ 1]), "data")
+    assert network.inject("r", "a", packet, "data")
+    assert network.packets["duplicates"].tolist() == [1]

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from scipy.sparse.csgraph import dijkstra
-from support import graph
 
 import sgroute
+from support import graph
 
 CHANNELS = ["out-of-band", "in-band"]
 TABLE_4_ALPHA = {1: 0.78, 2: 0.69, 3: 0.31, 4: 0.19}

@@ -6,9 +6,9 @@ import subprocess
 from collections import Counter
 
 import pytest
-from support import graph, program, shared
 
 import sgroute
+from support import graph, program, shared
 
 UNKNOWN_TO_US = struct.pack(">BBHI", 4, 7, 8, 77)  # GET_CONFIG_REQUEST
 ECHO_REQUEST = struct.pack(">BBHI", 4, 2, 12, 78) + b"ping"

@@ -4,11 +4,11 @@ import json
 
 import numpy as np
 import pytest
-from support import cli
 
 import sgroute
 from sgroute import swarm
 from sgroute.tuning import class_ranges, tune
+from support import cli
 
 DIAMOND = """
 duration_s = 60

@@ -1,0 +1,264 @@
+/* A root, a relay and a meter in a line, joined by hand, for what the simulator cannot show. */
+#include "probe.h"
+
+#include "sdn/node.h"
+
+enum {
+    ROOT,
+    RELAY,
+    METER,
+    NODES,
+    STEP_US = 10000,
+};
+
+typedef struct line {
+    probe *nodes[NODES];
+    sgr_sdn_config configs[NODES];
+    uint32_t digest; /* of every frame and its time */
+    size_t frames[SDN_ERROR + 1];
+} line;
+
+/* What was last delivered anywhere. */
+static uint8_t delivered[PROBE_FRAME_OCTETS];
+static size_t delivered_length;
+static uint8_t delivered_class;
+
+static void on_deliver(void *context, const sgr_packet *packet)
+{
+    ((probe *)context)->delivered++;
+    memcpy(delivered, packet->payload, packet->length);
+    delivered_length = packet->length;
+    delivered_class = packet->traffic_class;
+}
+
+static void carry(line *self, size_t from, const sgr_frame *frame)
+{
+    for (size_t to = 0; to < NODES; to++) {
+        bool in_reach = frame->kind == SGR_FRAME_BACKHAUL || to + 1 == from || from + 1 == to;
+        if (in_reach && (!frame->neighbour || frame->neighbour[1] == to + 1)) {
+            assert_int_equal(probe_receive(self->nodes[to], self->nodes[from]->address, frame->kind,
+                                           frame->data, frame->length),
+                             SGR_OK);
+        }
+    }
+}
+
+static void run(line *self, uint32_t seconds)
+{
+    for (uint32_t step = 0; step < seconds * (PROBE_SECOND / STEP_US); step++) {
+        for (size_t from = 0; from < NODES; from++) {
+            probe *node = self->nodes[from];
+            probe_advance(node, STEP_US);
+            for (size_t i = 0; i < node->frame_count; i++) {
+                const sgr_frame *frame = &node->frames[i].frame;
+                for (size_t at = 0; at < frame->length; at++) {
+                    self->digest = (self->digest * 31) + frame->data[at] + step;
+                }
+                self->frames[frame->message]++;
+                carry(self, from, frame);
+                probe_report(node, i, SGR_LOSS_NONE);
+            }
+            node->frame_count = 0;
+        }
+    }
+}
+
+static void build(line *self, sgr_sdn_channel channel, bool ip_packets, sgr_time origin)
+{
+    *self = (line){0};
+    for (size_t i = 0; i < NODES; i++) {
+        const sgr_protocol *role = i == ROOT ? sgr_sdn_root() : sgr_sdn_router();
+        sgr_sdn_config *config = &self->configs[i];
+        sgr_config_defaults(role, NULL, i == ROOT, config, sizeof *config);
+        config->channel = (uint8_t)channel;
+        config->ip_packets = ip_packets;
+        config->ports[1] = 4059;
+        probe *node = self->nodes[i] = probe_new(role, config, BYTES(0, (uint8_t)(i + 1)));
+        node->setup.root = i == ROOT;
+        node->host.deliver = on_deliver;
+        node->now = origin;
+        probe_start(node);
+    }
+    run(self, 5);
+    assert_int_equal(self->nodes[METER]->events[SGR_EVENT_JOINED], 1);
+}
+
+static void dismantle(line *self)
+{
+    for (size_t i = 0; i < NODES; i++) {
+        probe_free(self->nodes[i]);
+    }
+}
+
+static const uint8_t ROOT_IP[] = {0xFD, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xFF, 0xFE, 0, 0, 1};
+static const uint8_t METER_IP[] = {0xFD, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xFF, 0xFE, 0, 0, 3};
+static const uint8_t HEAD_END[IPV6_ADDRESS] = {0x20, 0x01, 0x0D, 0xB8, [15] = 1};
+static const uint8_t ALL_NODES[IPV6_ADDRESS] = {0xFF, 0x02, [15] = 1};
+static const uint8_t RELAY_LINK[] = {0xFE, 0x80, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xFF, 0xFE, 0, 0, 2};
+
+/* It must arrive at `to` as it was sent, but for the hop limit. */
+static void check_whole_packet(line *self, size_t from, size_t to, const uint8_t *source,
+                               const uint8_t *destination, uint8_t relays)
+{
+    uint8_t packet[SDN_HEADROOM + 3] = {[SDN_HEADROOM] = 7, 8, 9};
+    const sgr_ipv6_fields fields = {
+        .payload_length = UDP_HEADER + 3, .next_header = IPV6_UDP, .hop_limit = 9};
+    sgr_ipv6_write_header(packet, fields, source, destination);
+    sgr_ipv6_write_udp(packet, 4059, packet + SDN_HEADROOM, 3);
+    size_t before = self->nodes[to]->delivered;
+    assert_int_equal(probe_send(self->nodes[from], self->nodes[to]->address, packet, sizeof packet),
+                     SGR_OK);
+    run(self, 1);
+
+    packet[IPV6_HOP_LIMIT_AT] -= relays;
+    assert_int_equal(self->nodes[to]->delivered, before + 1);
+    assert_int_equal(delivered_length, sizeof packet);
+    assert_memory_equal(delivered, packet, sizeof packet);
+    assert_int_equal(delivered_class, 2); /* by its port */
+}
+
+TEST(whole_ipv6_packets_arrive_as_they_were_sent)
+{
+    line net;
+    build(&net, SGR_SDN_IN_BAND, true, 0);
+    check_whole_packet(&net, METER, ROOT, METER_IP, ROOT_IP, 1);
+    check_whole_packet(&net, METER, ROOT, METER_IP, HEAD_END, 1);
+    check_whole_packet(&net, ROOT, METER, ROOT_IP, METER_IP, 1);
+    check_whole_packet(&net, ROOT, METER, HEAD_END, METER_IP, 1); /* in a tunnel */
+    check_whole_packet(&net, METER, RELAY, METER_IP, RELAY_LINK, 0);
+    check_whole_packet(&net, METER, RELAY, METER_IP, ALL_NODES, 0);
+    assert_int_equal(net.nodes[ROOT]->delivered, 2);
+
+    probe_send(net.nodes[METER], net.nodes[ROOT]->address, BYTES(1, 2, 3));
+    assert_int_equal(net.nodes[METER]->dropped[SGR_LOSS_NO_ROUTE], 1);
+    dismantle(&net);
+}
+
+TEST(the_trace_is_the_same_across_a_32_bit_millisecond_wrap)
+{
+    line early;
+    line late;
+    build(&early, SGR_SDN_IN_BAND, false, 0);
+    build(&late, SGR_SDN_IN_BAND, false, ((UINT64_C(1) << 32U) - 100000) * 1000);
+    run(&early, 400);
+    run(&late, 400);
+    assert_true(early.frames[SDN_STATUS] > 0);
+    assert_int_equal(early.digest, late.digest);
+    dismantle(&early);
+    dismantle(&late);
+}
+
+static void install_wrong_entry(line *self, const uint8_t *sender)
+{
+    const sgr_sdn_entry entry = {
+        .size = sizeof entry, .rank = 999, .traffic_class = 4, .parent_count = 1, .ports = {1}};
+    uint8_t bytes[SGR_SDN_ENTRY_MAX + OPENFLOW_HEADER];
+    sgr_writer writer = sgr_writer_of(bytes, sizeof bytes);
+    sgr_openflow_write_entry(&writer, 0, &entry, true);
+    sgr_openflow_write(&writer, OFPT_BARRIER_REQUEST, 0, (sgr_reader){0});
+    assert_int_equal(
+        probe_receive(self->nodes[METER], sender, SGR_FRAME_BACKHAUL, bytes, writer.length),
+        SGR_OK);
+}
+
+static uint32_t meters_rank(const line *self)
+{
+    sgr_route route = {.size = sizeof route};
+    assert_true(probe_route(self->nodes[METER], self->nodes[ROOT]->address, &route));
+    return route.cost;
+}
+
+TEST(an_old_update_that_comes_late_is_put_right)
+{
+    line net;
+    build(&net, SGR_SDN_OUT_OF_BAND, false, 0);
+    install_wrong_entry(&net, net.nodes[RELAY]->address); /* not its controller */
+    assert_int_equal(meters_rank(&net), 2 * SGR_COST_ONE);
+    install_wrong_entry(&net, net.nodes[ROOT]->address);
+    assert_int_equal(meters_rank(&net), 999);
+    run(&net, 1);
+    assert_int_equal(meters_rank(&net), 2 * SGR_COST_ONE);
+    dismantle(&net);
+}
+
+TEST(a_saved_epoch_saves_the_root_from_asking)
+{
+    line net;
+    build(&net, SGR_SDN_OUT_OF_BAND, false, 0);
+    probe *root = net.nodes[ROOT];
+    assert_int_equal(root->events[SGR_EVENT_SAVE], 1);
+    uint8_t saved[SGR_SAVED_MAX];
+    root->setup.saved_length = sgr_node_save(root->node, saved);
+    root->setup.saved = saved;
+    probe_start(root);
+    probe_advance(root, 1);
+    lldp_unit unit;
+    assert_true(
+        sgr_lldp_read(sgr_reader_of(root->frames[0].bytes, root->frames[0].frame.length), &unit));
+    assert_int_equal(unit.epoch, 2);
+
+    run(&net, 5);
+    sgr_route route = {.size = sizeof route};
+    assert_true(probe_route(root, net.nodes[METER]->address, &route));
+    assert_int_equal(sgr_node_become_root(root->node, root->now), SGR_OK);
+    run(&net, 5);
+    assert_int_equal(net.frames[SDN_FEATURES_REPLY], 3 * 2); /* three sessions with each */
+    dismantle(&net);
+}
+
+TEST(a_crowd_of_solicitations_does_not_put_off_the_answer)
+{
+    line net;
+    build(&net, SGR_SDN_OUT_OF_BAND, false, 0);
+    run(&net, 30);
+    const lldp_unit lost = {.has_route = true, .soliciting = true, .rank = SGR_COST_INFINITE};
+    uint8_t bytes[LLDP_FIXED_OCTETS];
+    sgr_writer writer = sgr_writer_of(bytes, sizeof bytes);
+    sgr_lldp_write(&writer, &lost, NULL, 0);
+    probe *relay = net.nodes[RELAY];
+    for (uint32_t ms = 0; ms <= net.configs[RELAY].lldp_jitter_ms; ms++) {
+        probe_receive(relay, (const uint8_t[]){1, (uint8_t)ms}, SGR_FRAME_DISCOVERY, bytes,
+                      writer.length);
+        probe_advance(relay, 1000);
+    }
+    assert_in_range(relay->frame_count, 1, 8);
+    dismantle(&net);
+}
+
+TEST(malformed_frames_are_counted_and_change_nothing)
+{
+    line net;
+    build(&net, SGR_SDN_OUT_OF_BAND, false, 0);
+    const sgr_frame_kind kinds[] = {SGR_FRAME_CONTROL, SGR_FRAME_DATA, SGR_FRAME_DISCOVERY,
+                                    SGR_FRAME_BACKHAUL};
+    probe *meter = net.nodes[METER];
+    for (size_t i = 0; i < SGR_COUNT_OF(kinds); i++) {
+        /* As OpenFlow, a sound barrier and then a message that is cut short. */
+        assert_int_equal(probe_receive(meter, net.nodes[ROOT]->address, kinds[i],
+                                       BYTES(4, 20, 0, 8, 0, 0, 0, 1, 4, 14, 0, 80)),
+                         SGR_ERR_MALFORMED);
+    }
+    assert_int_equal(meter->events[SGR_EVENT_MALFORMED], 4);
+    assert_int_equal(meter->frame_count, 0);
+    dismantle(&net);
+}
+
+TEST(each_role_refuses_the_others_place)
+{
+    line net;
+    build(&net, SGR_SDN_OUT_OF_BAND, false, 0);
+    for (size_t i = ROOT; i <= RELAY; i++) {
+        sgr_setup setup = net.nodes[i]->setup;
+        setup.root = !setup.root;
+        assert_non_null(strstr(sgr_setup_problem(&setup), "sgr_sdn_root()"));
+    }
+    dismantle(&net);
+}
+
+RUN_TESTS(cmocka_unit_test(whole_ipv6_packets_arrive_as_they_were_sent),
+          cmocka_unit_test(the_trace_is_the_same_across_a_32_bit_millisecond_wrap),
+          cmocka_unit_test(an_old_update_that_comes_late_is_put_right),
+          cmocka_unit_test(a_saved_epoch_saves_the_root_from_asking),
+          cmocka_unit_test(a_crowd_of_solicitations_does_not_put_off_the_answer),
+          cmocka_unit_test(malformed_frames_are_counted_and_change_nothing),
+          cmocka_unit_test(each_role_refuses_the_others_place))
