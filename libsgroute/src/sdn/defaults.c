@@ -25,7 +25,7 @@ static void set_timers(sgr_sdn_config *config, const sgr_network *network)
     config->status_interval_ms = sgr_max(sgr_saturating_mul(round, 50), 300 * SECOND_MS);
 
     config->routing_delay_ms = sgr_clamp(network->nodes / 8, 20, 2 * SECOND_MS);
-    config->update_gap_ms = sgr_frames_ms(network, 10);
+    config->update_gap_ms = sgr_frames_ms(network, 25);
     config->reply_timeout_ms = sgr_max(sgr_frames_ms(network, 30 * (network->depth + 2U)), 500);
     config->retry_delay_ms = sgr_frames_ms(network, 20);
     uint32_t wave = sgr_saturating_mul(config->lldp_jitter_ms, 8 * (network->depth + 2U));

@@ -25,7 +25,8 @@ sdn_neighbour *sgr_sdn_bucket(const sdn_router *self, sgr_time now, const sdn_fl
                               const uint8_t *avoid)
 {
     sdn_neighbour *best = NULL;
-    for (size_t i = 0; flow->installed && i < flow->port_count && (!best || best->failures); i++) {
+    size_t count = flow->installed ? flow->port_count : 0;
+    for (size_t i = 0; i < SGR_SDN_MAX_PARENTS && i < count && (!best || best->failures); i++) {
         sdn_neighbour *parent = sgr_sdn_at_port(self, flow->ports[i]);
         if (parent && sgr_sdn_live(self, now, parent) &&
             !(avoid && sgr_same(&self->base.node, avoid, parent->address)) &&
@@ -127,9 +128,7 @@ void sgr_sdn_flows_tick(sdn_router *self)
 sdn_way sgr_sdn_route_upward(sdn_node *base, const sdn_packet *packet)
 {
     sdn_router *self = sdn_router_of(base);
-    sgr_ipv6 parts;
-    bool is_data =
-        !sgr_ipv6_read(packet->bytes, packet->length, &parts) || sgr_sdn_openflow_in(&parts).failed;
+    bool is_data = !sgr_sdn_is_openflow(packet);
     uint8_t traffic_class = is_data ? sgr_sdn_class_of(base, packet) : 0;
     if (table_miss(self, traffic_class)) {
         return (sdn_way){0};

@@ -136,9 +136,10 @@ void sgr_sdn_forward(sdn_node *self, sdn_packet *packet)
     verdict result = try_packet(self, packet);
     if (result.wait) {
         hold(self, packet, SGR_LOSS_HOLD_FULL);
-    } else if (result.loss == SGR_LOSS_QUEUE_FULL && (self->held.used > 0 || packet->is_control)) {
-        /* Data queues behind the held packets that filled the link layer. A status waits, since it
-         * may be the news that the link layer is full. */
+    } else if (result.loss == SGR_LOSS_QUEUE_FULL &&
+               (self->held.used > 0 || sgr_sdn_is_openflow(packet))) {
+        /* Data queues behind the held packets that filled the link layer. OpenFlow waits too, since
+         * it may be what relieves the congestion. */
         hold(self, packet, result.loss);
         review_after_pause(self);
     } else if (result.loss != SGR_LOSS_NONE) {

@@ -35,8 +35,8 @@ typedef struct sdn_packet {
     size_t length;
     const uint8_t *previous_hop; /* or null */
     uint8_t failures;
-    bool is_control; /* OpenFlow that this node has just written */
-    bool any_root;   /* its own, and to be addressed to whichever root it has */
+
+    bool any_root; /* its own, and to be addressed to whichever root it has */
 } sdn_packet;
 
 /* Where a packet goes next. With no `next_hop`, a `loss` drops it, and none holds it. */
@@ -143,6 +143,7 @@ sdn_message sgr_sdn_message_in(sgr_reader stream);
 /* packet.c */
 /* The OpenFlow messages in a packet, or a failed reader if it is not the control channel's. */
 sgr_reader sgr_sdn_openflow_in(const sgr_ipv6 *packet);
+bool sgr_sdn_is_openflow(const sdn_packet *packet);
 /* The class of a packet that is well formed, or 0 if it has none. */
 uint8_t sgr_sdn_class_of(const sdn_node *self, const sdn_packet *packet);
 /* Makes an IPv6 packet of the host's in `scratch`, or says why not. */

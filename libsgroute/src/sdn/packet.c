@@ -23,6 +23,12 @@ sgr_reader sgr_sdn_openflow_in(const sgr_ipv6 *packet)
     return sgr_reader_of(packet->tail + UDP_HEADER, packet->tail_length - UDP_HEADER);
 }
 
+bool sgr_sdn_is_openflow(const sdn_packet *packet)
+{
+    sgr_ipv6 parts = parts_of(packet);
+    return !sgr_sdn_openflow_in(&parts).failed;
+}
+
 uint8_t sgr_sdn_class_of(const sdn_node *self, const sdn_packet *packet)
 {
     sgr_ipv6 parts = parts_of(packet);

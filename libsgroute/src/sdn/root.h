@@ -22,6 +22,7 @@ typedef struct sdn_session {
     bool greeted;           /* it has answered the controller's HELLO */
     bool doubted;           /* it must be asked whether it is still there */
     uint8_t tries;
+    uint8_t lateness; /* answers that came after their timeout; each doubles it */
     /* Classes, by sdn_class_bit(). */
     uint8_t current;     /* its entry is as in `sent`, or will be once `unconfirmed` arrives */
     uint8_t unconfirmed; /* sent with the barrier that is due */

@@ -57,6 +57,7 @@ typedef struct sdn_router {
     sgr_timer status;
     sgr_time last_status;
     uint32_t retry_ms;
+    uint32_t pace_ms; /* in band, the least time after `last_status` */
     uint16_t reported_count;
     uint16_t reported_congestion;
     uint16_t reported_energy;

@@ -1,6 +1,10 @@
 /* What the controller makes of the OpenFlow messages that routers send it. */
 #include "sdn/root.h"
 
+enum {
+    MOST_LATENESS = 4
+};
+
 static void open_session(sdn_session *session)
 {
     session->open = true;
@@ -9,6 +13,7 @@ static void open_session(sdn_session *session)
     session->current = 0;
     session->unconfirmed = 0;
     session->groups = 0;
+    session->lateness = 0;
 }
 
 void sgr_sdn_child_lost(sdn_root *self, uint16_t relay, const uint8_t *child)
@@ -95,6 +100,10 @@ static void take(sdn_root *self, uint16_t number, const openflow_message *messag
 {
     sdn_session *session = &self->sessions[number];
     if (message->type == OFPT_BARRIER_REPLY) {
+        bool late = session->reply_due == 0 || message->xid != session->xid;
+        if (late && session->lateness < MOST_LATENESS) {
+            session->lateness++;
+        }
         check_barrier(self, session, message->xid);
     } else if (message->type == OFPT_PACKET_IN && message->traffic_class != 0) {
         sgr_sdn_controller_learn(&self->controller, message->traffic_class);

@@ -5,6 +5,7 @@ enum {
     /* Smaller changes wait for the periodic status. */
     CONGESTION_STEP = SGR_RATIO_ONE / 10,
     ENERGY_STEPS = 16, /* a part of what was left, since a rank goes with 1 / RE */
+    SLOWEST_PACE = 8,  /* statuses in a status interval */
     ETHERNET_HEADER = 14,
     STATUS_OCTETS = OPENFLOW_PACKET_IN_OCTETS + ETHERNET_HEADER + LLDP_FIXED_OCTETS +
         (LLDP_MAX_LINKS * LLDP_LINK_OCTETS),
@@ -51,6 +52,7 @@ static void report_periodically(sdn_router *self)
 void sgr_sdn_connect(sdn_router *self)
 {
     self->connected = false;
+    self->pace_ms = 0;
     self->status = 0;
     reset_retries(self);
     report_within(self, join_window_ms(self) / 4, join_window_ms(self));
@@ -241,10 +243,29 @@ static void write_misses(const sdn_router *self, sgr_writer *writer)
     }
 }
 
+/* In band, reports of congestion and of the failures that it causes add to it. So each status that
+ * follows another closely doubles the wait for the next, until the node has been quiet. */
+static bool keep_pace(sdn_router *self)
+{
+    sgr_node *node = &self->base.node;
+    const sgr_sdn_config *config = &self->base.config;
+    sgr_time since = node->now - self->last_status;
+    if (since < sgr_ms(self->pace_ms)) {
+        sgr_timer_start(node, &self->status,
+                        sgr_ms(self->pace_ms) - since + sgr_jitter(node, 0, self->pace_ms / 2));
+        return false;
+    }
+    uint32_t doubled = since < sgr_ms(config->status_interval_ms / 2) ? 2 * self->pace_ms : 0;
+    self->pace_ms = sgr_min(sgr_max(doubled, config->reply_timeout_ms),
+                            config->status_interval_ms / SLOWEST_PACE);
+    return true;
+}
+
 void sgr_sdn_status_tick(sdn_router *self)
 {
     sdn_node *base = &self->base;
-    if (!sgr_timer_due(&base->node, &self->status) || !base->has_controller) {
+    if (!sgr_timer_due(&base->node, &self->status) || !base->has_controller ||
+        (sdn_in_band(base) && !keep_pace(self))) {
         return;
     }
     uint8_t buffer[SDN_HEADROOM + OPENFLOW_HEADER + MISS_OCTETS + STATUS_OCTETS];

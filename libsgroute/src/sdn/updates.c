@@ -6,7 +6,8 @@ enum {
     ENTRIES_AN_UPDATE = 2, /* so that a datagram needs few fragments */
     UPDATE_OCTETS = (3 * OPENFLOW_HEADER) + (ENTRIES_AN_UPDATE * SGR_SDN_ENTRY_MAX),
     MOST_TRIES = 3,
-    SHARED_HOPS = 4, /* past these, a packet no longer takes the channel from the root */
+    GAP_OCTETS = 128, /* of an update, for each update_gap */
+    SHARED_HOPS = 4,  /* past these, a packet no longer takes the channel from the root */
 };
 
 void sgr_sdn_reroute(sdn_root *self, bool urgent)
@@ -37,28 +38,50 @@ static sdn_place *sent_of(const sdn_root *self, uint16_t number, uint8_t traffic
            (sdn_place_of(&self->controller, number, traffic_class) - self->controller.places);
 }
 
-static bool same_parents(const sdn_place *one, const sdn_place *other)
+static bool has_port(const sdn_place *place, uint16_t port)
 {
-    _Static_assert(SGR_SDN_MAX_PARENTS == 3, "two reserved parents, in either order");
-    bool straight = one->ports[1] == other->ports[1] && one->ports[2] == other->ports[2];
-    bool crossed = one->ports[1] == other->ports[2] && one->ports[2] == other->ports[1];
-    return one->ports[0] == other->ports[0] && (straight || crossed);
+    for (size_t i = 0; i < place->parent_count; i++) {
+        if (place->ports[i] == port) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Out of band a group is kept exact. In band it serves while it has the preferred parent and some
+ * reserve, and none of its parents could lead back to the node. */
+static bool group_serves(const sdn_root *self, uint8_t tree, const sdn_place *wanted,
+                         const sdn_place *sent)
+{
+    bool exact = !sdn_in_band(&self->base);
+    size_t kept = 0;
+    for (size_t i = 0; i < sent->parent_count; i++) {
+        kept += has_port(wanted, sent->ports[i]);
+        if (sdn_place_of(&self->controller, sent->parents[i], tree)->rank >= wanted->rank) {
+            return false;
+        }
+    }
+    bool enough = exact ? kept == wanted->parent_count && kept == sent->parent_count
+                        : kept >= sgr_min(wanted->parent_count, 2);
+    return enough && wanted->ports[0] == sent->ports[0];
 }
 
 /* A rank alone only guides neighbours' reports, so in band it may drift by a hop. */
-static bool outdated(const sdn_root *self, uint16_t number, uint8_t traffic_class)
+static bool flow_serves(const sdn_root *self, const sdn_place *wanted, const sdn_place *sent)
 {
-    const sdn_place *wanted = sdn_place_of(&self->controller, number, traffic_class);
-    const sdn_place *sent = sent_of(self, number, traffic_class);
-    if (wanted->parent_count == 0) {
-        return false;
-    }
-    if (!(self->sessions[number].current & sdn_class_bit(traffic_class))) {
-        return true;
-    }
     uint32_t drift = sgr_max(wanted->rank, sent->rank) - sgr_min(wanted->rank, sent->rank);
-    return !same_parents(wanted, sent) ||
-           drift > (sdn_in_band(&self->base) ? SGR_COST_ONE : self->controller.hysteresis);
+    return drift <= (sdn_in_band(&self->base) ? SGR_COST_ONE : self->controller.hysteresis);
+}
+
+static bool outdated(const sdn_root *self, uint16_t number, uint8_t tree)
+{
+    const sdn_place *wanted = sdn_place_of(&self->controller, number, tree);
+    const sdn_place *sent = sent_of(self, number, tree);
+    bool current = (self->sessions[number].current & sdn_class_bit(tree)) != 0;
+    /* Only the last class's rank is advertised, so in band no other is worth a message. */
+    bool rank_matters = !sdn_in_band(&self->base) || tree == self->controller.weights.classes;
+    return wanted->parent_count > 0 && !(current && group_serves(self, tree, wanted, sent) &&
+                                         (!rank_matters || flow_serves(self, wanted, sent)));
 }
 
 /* The last class first, since the node's answer needs it. */
@@ -80,7 +103,8 @@ static void write_entries(sdn_root *self, uint16_t number, uint32_t xid, sgr_wri
     }
 }
 
-static void send_update(sdn_root *self, uint16_t number)
+/* Returns its length. */
+static size_t send_update(sdn_root *self, uint16_t number)
 {
     sdn_session *session = &self->sessions[number];
     uint8_t buffer[SDN_HEADROOM + UPDATE_OCTETS];
@@ -92,9 +116,10 @@ static void send_update(sdn_root *self, uint16_t number)
     }
     write_entries(self, number, session->xid, &writer);
     sgr_openflow_write(&writer, OFPT_BARRIER_REQUEST, session->xid, (sgr_reader){0});
-    session->reply_due =
-        self->base.node.now + (sgr_ms(self->base.config.reply_timeout_ms) << session->tries);
+    session->reply_due = self->base.node.now + (sgr_ms(self->base.config.reply_timeout_ms)
+                                                << (session->tries + session->lateness));
     sgr_sdn_channel_send(&self->base, session->address, &writer);
+    return writer.length;
 }
 
 static void time_out(sdn_root *self, uint16_t number)
@@ -127,6 +152,15 @@ static bool wants_update(const sdn_root *self, uint16_t number)
     return wanted;
 }
 
+/* A node that is joining is not served at all until its update comes, so the pause is shorter. */
+static sgr_time pause_after(const sdn_root *self, uint16_t number, size_t octets)
+{
+    uint32_t hops = sdn_place_of(&self->controller, number, self->controller.weights.classes)->hops;
+    size_t gaps = sgr_min(hops, SHARED_HOPS) * ((octets / GAP_OCTETS) + 1);
+    sgr_time pause = sgr_ms(self->base.config.update_gap_ms) * gaps;
+    return self->sessions[number].greeted ? pause : pause / 4;
+}
+
 /* Sessions take turns. In band one update goes out at a time, with a pause that leaves the channel
  * to its answer and to data. */
 static void serve(sdn_root *self)
@@ -140,12 +174,9 @@ static void serve(sdn_root *self)
             time_out(self, number);
         }
         if (wants_update(self, number)) {
-            send_update(self, number);
+            size_t octets = send_update(self, number);
             if (sdn_in_band(&self->base)) {
-                uint8_t last = self->controller.weights.classes;
-                uint32_t hops = sdn_place_of(&self->controller, number, last)->hops;
-                self->quiet_until =
-                    now + (sgr_ms(self->base.config.update_gap_ms) * sgr_min(hops, SHARED_HOPS));
+                self->quiet_until = now + pause_after(self, number, octets);
                 self->service = 0;
                 serve_at(self, now);
                 return;

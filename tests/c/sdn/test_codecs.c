@@ -126,8 +126,8 @@ TEST(entries_survive_a_round_trip)
         sgr_reader stream =
             sgr_reader_of(bytes, sgr_sdn_entry_encode(&entry, xid, bytes, sizeof bytes));
 
-        openflow_message group;
-        openflow_message flow;
+        openflow_message group = {0};
+        openflow_message flow = {0};
         assert_true(sgr_openflow_read(&stream, &group) && sgr_openflow_read(&stream, &flow));
         assert_true(group.supported && flow.supported && stream.left == 0);
         assert_true(group.type == OFPT_GROUP_MOD && flow.type == OFPT_FLOW_MOD && flow.xid == xid);
