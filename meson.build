@@ -37,4 +37,5 @@ endif
 subdir('ns3-module')
 if get_option('tests')
   subdir('tests/c')
+  subdir('tests/fuzz')
 endif

@@ -57,12 +57,13 @@ def _listed(labels: Sequence[str]) -> str:
 
 def _tiebreak(groups: Mapping[str, Runs], labels: Sequence[str]) -> str:
     """What sets apart protocols that deliver alike."""
-    clauses = []
+    merits: dict[str, list[str]] = {}
     for key, what in (("delay_mean_s", "lowest delay"), ("control_bytes", "least control traffic")):
         means = {label: estimate(run.get(key) for run in groups[label]).mean for label in labels}
         known = {label: mean for label, mean in means.items() if mean is not None}
         if len(set(known.values())) > 1:
-            clauses.append(f"{min(known, key=known.__getitem__)} had the {what}")
+            merits.setdefault(min(known, key=known.__getitem__), []).append(what)
+    clauses = [f"{label} had the {' and the '.join(whats)}" for label, whats in merits.items()]
     return f"; of those, {' and '.join(clauses)}" if clauses else ""
 
 
