@@ -16,6 +16,7 @@ SCENARIO = Path(__file__).resolve().parents[2] / "examples/scenarios/gateway-fai
 MIDDLE = [str(meter) for meter in range(12, 24)]
 WINDOW_S = 60
 QUOTED_AT_S = 363
+END_S = 450  # the longest hold time has run out well before
 
 # What each case changes in the scenario's contenders.
 CASES: dict[str, dict[str, Any]] = {
@@ -68,7 +69,7 @@ def main() -> None:
     if options.runs < 2:
         parser.error("--runs must be at least 2, to give an interval")
 
-    scenario = sgroute.Scenario.load(SCENARIO)
+    scenario = sgroute.Scenario.load(SCENARIO).replace({"duration_s": END_S})
     print_row(["Case", "Contender", *COLUMNS])
     print_row(["---"] * (2 + len(COLUMNS)))
     for case in options.case or CASES:

@@ -66,10 +66,11 @@ void sgr_olsr_defaults(void *config, const sgr_network *network, bool root)
 }
 
 /* Section 18.3 has three intervals. A link with a measured quality gets dearer as it fades, so it
- * can be kept through a longer run of losses. */
-static void resolve_hold(const sgr_olsr_config *config, uint32_t *hold_ms, uint32_t interval_ms)
+ * can be kept through a longer run of losses; and a flood over many lossy links seldom arrives. */
+static void resolve_hold(const sgr_olsr_config *config, uint32_t *hold_ms, uint32_t interval_ms,
+                         uint32_t intervals_if_measured)
 {
-    uint32_t intervals = config->metric == SGR_OLSR_HOPS ? 3 : 10;
+    uint32_t intervals = config->metric == SGR_OLSR_HOPS ? 3 : intervals_if_measured;
     if (*hold_ms == 0) {
         *hold_ms = sgr_min(sgr_saturating_mul(interval_ms, intervals), OLSR_LONGEST_MS);
     }
@@ -77,9 +78,9 @@ static void resolve_hold(const sgr_olsr_config *config, uint32_t *hold_ms, uint3
 
 void sgr_olsr_resolve_holds(sgr_olsr_config *config)
 {
-    resolve_hold(config, &config->neighbour_hold_ms, config->hello_interval_ms);
-    resolve_hold(config, &config->topology_hold_ms, config->tc_interval_ms);
-    resolve_hold(config, &config->hna_hold_ms, config->hna_interval_ms);
+    resolve_hold(config, &config->neighbour_hold_ms, config->hello_interval_ms, 10);
+    resolve_hold(config, &config->topology_hold_ms, config->tc_interval_ms, 30);
+    resolve_hold(config, &config->hna_hold_ms, config->hna_interval_ms, 30);
 }
 
 static bool times_fit(uint32_t interval_ms, uint32_t hold_ms)
