@@ -1,7 +1,7 @@
 sgroute_sources += files('integrity/rfc7182.c', 'print.c', 'reader.c', 'writer.c')
 sgroute_headers += ['integrity.h']
 
-# Mbed TLS 2.28 or 3. Debian's package has no pkg-config file.
+# Debian's Mbed TLS has no pkg-config file.
 mbedcrypto = cc.find_library(
   'mbedcrypto',
   has_headers: ['mbedtls/cmac.h', 'mbedtls/ecdsa.h'],

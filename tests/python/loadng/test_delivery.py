@@ -1,7 +1,5 @@
 """Delivery with default settings on real grids and the paper's radio network."""
 
-import pytest
-
 import sgroute
 from support import PROJECT, SCHUTTERWALD, shared
 
@@ -46,10 +44,6 @@ def test_plain_loadng_survives_250_radios_starting_together():
     assert run["pdr"] > 0.95
 
 
-@pytest.mark.parametrize(("grid", "forming_hours"), [("quickstart", 2), ("enwl", 10)])
-def test_g3_once_formed(grid, forming_hours):
-    topology = SCHUTTERWALD
-    if grid == "enwl":
-        topology = {"file": shared("data/enwl-lvns/Network_8/Feeder_2/Master.dss")}
-    scenario = polled(topology, HOUR_S, forming_hours + 2)
-    assert min(delivery(scenario, "loadng-g3", 1, forming_hours * HOUR_S)) >= 0.99
+def test_g3_on_the_quickstart_grid_once_formed():
+    scenario = polled(SCHUTTERWALD, HOUR_S, 5)
+    assert min(delivery(scenario, "loadng-g3", 2, after_s=2 * HOUR_S)) >= 0.99

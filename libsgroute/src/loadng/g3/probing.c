@@ -160,10 +160,13 @@ static sgr_error request_path(loadng_g3 *self, const uint8_t *destination,
 sgr_error sgr_loadng_g3_discover_path(sgr_node *node, sgr_time now, const uint8_t *destination,
                                       sgr_loadng_path_callback callback)
 {
-    if (node && node->protocol != sgr_loadng_g3()) {
+    if (!node || !destination || !callback) {
+        return SGR_ERR_ARGUMENT;
+    }
+    if (node->protocol != sgr_loadng_g3()) {
         return SGR_ERR_UNSUPPORTED;
     }
-    sgr_error error = sgr_node_enter(node, now, destination && callback);
+    sgr_error error = sgr_node_enter(node, now, true);
     if (error == SGR_OK) {
         error = request_path(sgr_g3_of(node), destination, callback);
         node->busy = false;
