@@ -166,8 +166,8 @@ void sgr_sdn_report_answered(sdn_router *self)
     }
 }
 
-/* The best live neighbour that is not reported yet. Parents come first, so that a report does not
- * move them about. */
+/* The best live neighbour that is not reported yet. Parents have the hysteresis in their favour,
+ * so that a report does not move them about. */
 static sdn_neighbour *next_to_report(const sdn_router *self)
 {
     sdn_neighbour *best = NULL;
