@@ -113,16 +113,17 @@ class Ipv6Routing : public IpRouting<V6>
 
     void Emit(const Outgoing& packet) override
     {
-        // The stack offers only one way out, which takes a hop off.
         Ipv6Header header = packet.header;
-        header.SetHopLimit(header.GetHopLimit() + (packet.own ? 1 : 0));
-        if (header.GetNextHeader() == V6::TUNNEL && !packet.mac.IsInvalid())
+        header.SetHopLimit(header.GetHopLimit() - (packet.own ? 0 : 1));
+        Ptr<Packet> whole = packet.payload->Copy();
+        whole->AddHeader(header);
+        if (!packet.mac.IsInvalid() && DefeatsCompression(m_device, whole))
         {
-            header.SetHopLimit(header.GetHopLimit() - 1);
-            packet.payload->AddHeader(header);
-            SendIpv6(m_device, packet.payload, packet.mac, m_datagramTag);
+            SendIpv6(m_device, whole, packet.mac, m_datagramTag);
             return;
         }
+        // The stack's only way out takes a hop off.
+        header.SetHopLimit(header.GetHopLimit() + 1);
         packet.forwarder(
             m_device,
             MakeRoute(header.GetSource(), header.GetDestination(), m_device, packet.nextHop),

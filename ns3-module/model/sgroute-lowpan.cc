@@ -10,6 +10,7 @@
 #include "ns3/sixlowpan-net-device.h"
 
 #include <cstring>
+#include <optional>
 
 namespace ns3::sgroute
 {
@@ -21,15 +22,22 @@ constexpr uint16_t IPV6_ETHERTYPE = 0x86DD;
 constexpr uint32_t IPV6_HEADER = 40;
 constexpr uint32_t FRAGMENT_UNIT = 8;
 
-bool
-DefeatsCompression(Ptr<const Packet> packet)
+/// The prefix of context 0, if packets may be compressed by it.
+std::optional<Ipv6Prefix>
+FindContext(Ptr<SixLowPanNetDevice> lowpan)
 {
-    const size_t nextHeaderAt = 6;
-    uint8_t octets[IPV6_HEADER + 1] = {};
-    packet->CopyData(octets, sizeof octets);
-    uint8_t next = octets[nextHeaderAt];
-    next = next == Ipv6Header::IPV6_EXT_HOP_BY_HOP ? octets[IPV6_HEADER] : next;
-    return next == Ipv6Header::IPV6_EXT_ROUTING || next == Ipv6Header::IPV6_IPV6;
+    Ipv6Prefix context;
+    bool allowed = false;
+    Time validUntil;
+    bool usable =
+        lowpan->GetContext(0, context, allowed, validUntil) && allowed && validUntil > Now();
+    return usable ? std::optional(context) : std::nullopt;
+}
+
+bool
+StartsWith(Ipv6Address address, const Ipv6Prefix& prefix)
+{
+    return address.CombinePrefix(Ipv6Prefix(64)) == prefix.ConvertToIpv6Address();
 }
 
 /// The end of an address that context 0 leaves to be sent (RFC 6282 section 3.1.1).
@@ -39,15 +47,7 @@ struct InlineAddress
     {
         static const uint8_t shortForm[] = {0, 0, 0, 0xFF, 0xFE, 0};
         address.GetBytes(octets);
-        Ipv6Prefix context;
-        bool allowed = false;
-        Time validUntil;
-        uint8_t prefix[16] = {};
-        if (lowpan->GetContext(0, context, allowed, validUntil) && allowed && validUntil > Now())
-        {
-            context.GetBytes(prefix);
-        }
-        if (std::memcmp(octets, prefix, 8) == 0)
+        if (auto context = FindContext(lowpan); context && StartsWith(address, *context))
         {
             bool isShort = std::memcmp(octets + 8, shortForm, sizeof shortForm) == 0;
             mode = isShort ? SixLowPanIphc::HC_COMPR_16 : SixLowPanIphc::HC_COMPR_64;
@@ -148,13 +148,36 @@ RememberNeighbour(Ptr<Ipv6> ipv6, uint32_t interface, Ipv6Address address, const
 }
 
 bool
-SendIpv6(Ptr<NetDevice> device, Ptr<Packet> packet, const Address& to, uint16_t& datagramTag)
+DefeatsCompression(Ptr<NetDevice> device, Ptr<const Packet> packet)
 {
     auto lowpan = DynamicCast<SixLowPanNetDevice>(device);
-    if (!lowpan || !DefeatsCompression(packet))
+    if (!lowpan)
+    {
+        return false;
+    }
+    Ipv6Header header;
+    packet->PeekHeader(header);
+    uint8_t octets[IPV6_HEADER + 1] = {};
+    packet->CopyData(octets, sizeof octets);
+    uint8_t next = header.GetNextHeader();
+    next = next == Ipv6Header::IPV6_EXT_HOP_BY_HOP ? octets[IPV6_HEADER] : next;
+
+    auto mistaken = [context = FindContext(lowpan)](Ipv6Address address) {
+        return context && !address.IsMulticast() && address.HasPrefix(*context) &&
+               !StartsWith(address, *context);
+    };
+    return next == Ipv6Header::IPV6_EXT_ROUTING || next == Ipv6Header::IPV6_IPV6 ||
+           mistaken(header.GetSource()) || mistaken(header.GetDestination());
+}
+
+bool
+SendIpv6(Ptr<NetDevice> device, Ptr<Packet> packet, const Address& to, uint16_t& datagramTag)
+{
+    if (!DefeatsCompression(device, packet))
     {
         return device->Send(packet, to, IPV6_ETHERTYPE);
     }
+    auto lowpan = DynamicCast<SixLowPanNetDevice>(device);
     Ipv6Header header;
     packet->RemoveAtStart(packet->PeekHeader(header));
     SixLowPanIphc iphc = CompressHeaderAlone(lowpan, header);

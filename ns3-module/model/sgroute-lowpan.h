@@ -17,11 +17,15 @@ namespace ns3::sgroute
 void RememberNeighbour(Ptr<Ipv6> ipv6, uint32_t interface, Ipv6Address address, const Address& mac);
 
 /**
- * Sends a whole IPv6 packet through a device.
- *
- * ns-3's 6LoWPAN damages routing headers and tunnels when it compresses them. A packet with either
- * goes to the device below instead, with only its IPv6 header compressed, which RFC 6282 allows and
- * ns-3 reads correctly. `datagramTag` numbers such packets' fragments.
+ * Whether a device would damage an IPv6 packet. ns-3's 6LoWPAN cannot compress routing headers or
+ * tunnels, and it reads a context as a mask, so that fd00:9::1 passes for part of fd00::/64.
+ */
+bool DefeatsCompression(Ptr<NetDevice> device, Ptr<const Packet> packet);
+
+/**
+ * Sends a whole IPv6 packet through a device. One that defeats compression goes to the device below
+ * instead, with only its IPv6 header compressed, which RFC 6282 allows and ns-3 reads correctly.
+ * `datagramTag` numbers such packets' fragments.
  */
 bool SendIpv6(Ptr<NetDevice> device, Ptr<Packet> packet, const Address& to, uint16_t& datagramTag);
 

@@ -35,6 +35,10 @@ class Bearer
     /// A MAC has given up on a packet. LR-WPAN never calls it: only sgroute's protocols run there.
     std::function<void(uint32_t node, Ptr<const Packet>, sgr_loss)> lost{[](const auto&...) {}};
 
+    /// A MAC took another frame's acknowledgement for its own, so only the runner knows of the
+    /// loss.
+    std::function<void(Ptr<const Packet>)> vanished;
+
   protected:
     Ptr<PcapFileWrapper> m_capture;
 };

@@ -4,7 +4,6 @@
 #include "ns3/aodv-helper.h"
 #include "ns3/arp-cache.h"
 #include "ns3/arp-l3-protocol.h"
-#include "ns3/flow-id-tag.h"
 #include "ns3/inet-socket-address.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-helper.h"
@@ -15,21 +14,11 @@
 #include "ns3/traffic-control-layer.h"
 #include "ns3/udp-socket-factory.h"
 
-#include <optional>
-
 namespace ns3::sgroute::runner
 {
 
 namespace
 {
-
-/// A byte tag tells traffic from the routing messages that are dropped in the same places.
-std::optional<uint32_t>
-FindId(Ptr<const Packet> packet)
-{
-    FlowIdTag tag;
-    return packet->FindFirstMatchingByteTag(tag) ? std::optional(tag.GetFlowId()) : std::nullopt;
-}
 
 class Ipv4Stack : public Stack
 {
@@ -43,7 +32,6 @@ class Ipv4Stack : public Stack
     void Send(const Message& message) override
     {
         Ptr<Packet> payload = MakePayload(message);
-        payload->AddByteTag(FlowIdTag(message.id));
         Ipv4Address to =
             message.anyRoot && m_anycast ? HeadEnd() : m_interfaces.GetAddress(message.destination);
         Ptr<Socket> socket = m_sockets[message.source];

@@ -22,7 +22,8 @@ class LrWpan : public Radio
   public:
     LrWpan(const Job& job, const NodeContainer& nodes)
         : Radio(job, nodes),
-          m_queued(nodes.GetN())
+          m_queued(nodes.GetN()),
+          m_arrived(nodes.GetN())
     {
         auto channel = CreateObject<SingleModelSpectrumChannel>();
         for (uint32_t i = 0; i < nodes.GetN(); i++)
@@ -77,10 +78,21 @@ class LrWpan : public Radio
         Listen<Frame>(device->GetMac(), "MacRx", [this, node](Frame frame) {
             LrWpanMacHeader header;
             Signal signal = Describe(frame, header);
+            if (signal.target == node)
+            {
+                m_arrived[NodeAt(header.GetShortSrcAddr())] = true;
+            }
             // An acknowledgement has no address, so it is for whoever has something to send.
             if (header.IsData() || m_queued[node] > 0)
             {
                 Received(node, NodeAt(header.GetShortSrcAddr()), signal);
+            }
+        });
+        Listen<Frame>(device->GetMac(), "MacTxOk", [this, node](Frame frame) {
+            LrWpanMacHeader header;
+            if (Describe(frame, header).target < SGR_STATION_NONE && !m_arrived[node])
+            {
+                vanished(frame);
             }
         });
         Listen<Frame>(device->GetMac(), "MacTxEnqueue", [this, node](Frame) {
@@ -88,10 +100,12 @@ class LrWpan : public Radio
         });
         Listen<Frame>(device->GetMac(), "MacTxDequeue", [this, node](Frame) {
             QueueChanged(node, --m_queued[node]);
+            m_arrived[node] = false;
         });
     }
 
     std::vector<uint32_t> m_queued;
+    std::vector<bool> m_arrived; ///< Whether the frame that each node is sending has been received
 };
 
 } // namespace

@@ -33,6 +33,12 @@ Run::Run(const Job& job)
     {
         m_bearer->Capture(job.GetText("pcap"));
     }
+    m_bearer->vanished = [this](Ptr<const Packet> frame) {
+        if (auto id = FindId(frame))
+        {
+            Lost(*id, SGR_LOSS_NO_ACK);
+        }
+    };
     m_bearer->depleted = [this](uint32_t node) {
         m_records[node].depleted_us = LibraryNow();
         Switch(node, false);

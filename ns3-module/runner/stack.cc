@@ -4,11 +4,19 @@
 #include "../model/sgroute-parameter.h"
 
 #include "ns3/boolean.h"
+#include "ns3/flow-id-tag.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
 
 namespace ns3::sgroute::runner
 {
+
+std::optional<uint32_t>
+FindId(Ptr<const Packet> packet)
+{
+    FlowIdTag tag;
+    return packet->FindFirstMatchingByteTag(tag) ? std::optional(tag.GetFlowId()) : std::nullopt;
+}
 
 Stack::Stack(const Job& job, const NodeContainer& nodes, Witness& witness)
     : m_nodes(nodes),
@@ -38,7 +46,9 @@ Stack::MakePayload(const Message& message)
 {
     Bytes octets(std::max<size_t>(message.octets, sizeof message.id));
     std::memcpy(&octets[octets.size() - sizeof message.id], &message.id, sizeof message.id);
-    return Create<Packet>(octets.data(), octets.size());
+    auto payload = Create<Packet>(octets.data(), octets.size());
+    payload->AddByteTag(FlowIdTag(message.id));
+    return payload;
 }
 
 uint32_t

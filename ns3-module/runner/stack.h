@@ -4,6 +4,8 @@
 #include "../helper/sgroute-helper.h"
 #include "bearer.h"
 
+#include <optional>
+
 namespace ns3::sgroute::runner
 {
 
@@ -17,6 +19,9 @@ struct Message
     bool anyRoot;
     uint8_t trafficClass;
 };
+
+/// The id in a byte tag, which marks traffic in any of its pieces and among routing messages.
+std::optional<uint32_t> FindId(Ptr<const Packet> packet);
 
 /// What a stack reports.
 class Witness
@@ -41,7 +46,7 @@ class Stack
   protected:
     Stack(const Job& job, const NodeContainer& nodes, Witness& witness);
 
-    /// A payload that ends with its id, where any headers in front leave it easy to find.
+    /// A payload with its id in a tag and, for protocols that repack payloads, in its last octets.
     static Ptr<Packet> MakePayload(const Message& message);
     static uint32_t ReadId(Ptr<const Packet> packet);
 

@@ -23,8 +23,9 @@ class Wifi : public Radio
     Wifi(const Job& job, const NodeContainer& nodes)
         : Radio(job, nodes)
     {
-        // Thermal noise in 22 MHz at 290 K, and ns-3's default noise figure of 7 dB.
-        const double noiseDbm = (10 * std::log10(1.3803e-23 * 290 * 22e6)) + 30 + 7;
+        // Thermal noise in the 20 MHz that ns-3 measures, at 290 K, and its default noise figure of
+        // 7 dB.
+        const double noiseDbm = (10 * std::log10(1.3803e-23 * 290 * 20e6)) + 30 + 7;
         const sgr_settings& settings = m_profile.settings;
         auto channel = CreateObject<YansWifiChannel>();
         channel->SetPropagationLossModel(MakeLossModel(noiseDbm));

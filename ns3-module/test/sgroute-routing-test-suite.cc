@@ -229,7 +229,8 @@ class HeadEndCase : public SetupCase
         Echoes echoes(field, 4, field.AddHeadEnd({0}), 300);
         RunFor(m_setup.GetStep() * 12);
         echoes.Run(5, m_setup.GetStep());
-        NS_TEST_ASSERT_MSG_EQ(echoes.CountReturned(5), 5, "there and back");
+        NS_TEST_ASSERT_MSG_EQ(echoes.arrived, 5, "there");
+        NS_TEST_ASSERT_MSG_EQ(echoes.CountReturned(5), 5, "and back");
     }
 };
 

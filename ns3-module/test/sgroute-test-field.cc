@@ -140,9 +140,9 @@ Field::SetSnr(uint32_t one, uint32_t other, double snrDb)
         line->SetLinkSnr(devices.Get(other), devices.Get(one), snrDb);
         return;
     }
-    // Wi-Fi sends 16.02 dBm over noise of -93.55 dBm (22 MHz, and a noise figure of 7 dB).
+    // Wi-Fi sends 16.02 dBm over noise of -93.97 dBm (20 MHz, and a noise figure of 7 dB).
     // LR-WPAN sends 0 dBm over noise of -106.99 dBm (5 MHz).
-    double budgetDb = m_medium == Medium::WIFI ? 109.57 : 106.99;
+    double budgetDb = m_medium == Medium::WIFI ? 109.99 : 106.99;
     m_loss->SetLoss(nodes.Get(one)->GetObject<MobilityModel>(),
                     nodes.Get(other)->GetObject<MobilityModel>(),
                     budgetDb - snrDb);

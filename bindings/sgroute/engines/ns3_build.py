@@ -24,7 +24,20 @@ from sgroute.errors import EngineError, InputError
 
 PREFIX_VARIABLE = "SGROUTE_NS3_PREFIX"
 
-_MODULES = ["aodv", "olsr", "sixlowpan", "internet", "traffic-control", "wifi", "lr-wpan", "spectrum", "propagation", "mobility", "network", "core"]
+_MODULES = [
+    "aodv",
+    "olsr",
+    "sixlowpan",
+    "internet",
+    "traffic-control",
+    "wifi",
+    "lr-wpan",
+    "spectrum",
+    "propagation",
+    "mobility",
+    "network",
+    "core",
+]
 _OLDEST = 37
 _ARCHIVE = "libsgroute-kit.a"
 _ADVICE = (
