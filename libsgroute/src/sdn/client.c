@@ -25,6 +25,10 @@ static void add_flow(sdn_router *self, sdn_flow *flow, const openflow_message *m
 
 static void greet(sdn_router *self)
 {
+    /* A new controller has not learnt the classes. Packets that miss will teach it. */
+    if (!self->connected) {
+        memset(self->flows, 0, (size_t)(sdn_last_flow(self) - self->flows) * sizeof *self->flows);
+    }
     self->connected = true;
     if (self->base.epoch != self->heard_epoch) {
         self->base.epoch = self->heard_epoch;
@@ -52,7 +56,7 @@ static void obey(sdn_router *self, const openflow_message *message, sgr_writer *
         add_flow(self, flow, message);
         break;
     case OFPT_BARRIER_REQUEST:
-        self->applied_xid = message->xid;
+
         sgr_openflow_write(reply, OFPT_BARRIER_REPLY, message->xid, (sgr_reader){0});
         break;
     case OFPT_ECHO_REPLY:

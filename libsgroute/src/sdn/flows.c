@@ -1,6 +1,12 @@
 /* A router's flow table: which parent takes a packet, and whether the router has one at all. */
 #include "sdn/router.h"
 
+enum {
+    /* A copy that took a longer way differs by less, and a loop of three by this in two rounds. */
+    LOOP_HOPS = 6,
+    TRACED_OCTETS = 24,
+};
+
 static const sdn_flow *flow_of(const sdn_router *self, uint8_t traffic_class)
 {
     uint32_t last = self->base.config.weights.classes - 1U;
@@ -90,10 +96,10 @@ static const sdn_neighbour *uplink(const sdn_router *self)
 }
 
 /* A class whose own parents are all gone borrows the last class's. */
-static const sdn_neighbour *parent_for(const sdn_router *self, sgr_time now, uint8_t traffic_class,
-                                       const uint8_t *avoid)
+static sdn_neighbour *parent_for(const sdn_router *self, sgr_time now, uint8_t traffic_class,
+                                 const uint8_t *avoid)
 {
-    const sdn_neighbour *parent = sgr_sdn_bucket(self, now, flow_of(self, traffic_class), avoid);
+    sdn_neighbour *parent = sgr_sdn_bucket(self, now, flow_of(self, traffic_class), avoid);
     return parent ? parent : sgr_sdn_bucket(self, now, flow_of(self, 0), avoid);
 }
 
@@ -125,6 +131,34 @@ void sgr_sdn_flows_tick(sdn_router *self)
     }
 }
 
+/* Entries of different ages can form a loop. A packet is known again by its source and the start of
+ * its payload, which holds a checksum. */
+static bool has_come_round(sdn_router *self, const sdn_packet *packet, sdn_neighbour *parent)
+{
+    uint32_t digest = (uint32_t)packet->length;
+    size_t end = sgr_min((uint32_t)packet->length, IPV6_HEADER + TRACED_OCTETS);
+    for (size_t at = IPV6_SOURCE_AT; at < end; at++) {
+        digest = sdn_mix(digest, packet->bytes[at]);
+    }
+    sdn_trace *trace = &self->traces[(digest >> 16U) % SDN_TRACES];
+    uint8_t hop_limit = packet->bytes[IPV6_HOP_LIMIT_AT];
+    if (trace->digest != digest || !sgr_alive(self->base.node.now, trace->until)) {
+        *trace = (sdn_trace){.digest = digest, .hop_limit = hop_limit};
+        trace->until = sgr_expiry_after(&self->base.node, self->base.config.reply_timeout_ms);
+    }
+    if (hop_limit + LOOP_HOPS > trace->hop_limit) {
+        return false;
+    }
+    if (!trace->looped) {
+        trace->looped = true;
+        parent->rank = SGR_COST_INFINITE; /* until it next advertises */
+        sgr_notify(&self->base.node, SGR_EVENT_LOOP, NULL, 0);
+        sgr_sdn_check_parent(self);
+        sgr_sdn_report_now(self);
+    }
+    return true;
+}
+
 sdn_way sgr_sdn_route_upward(sdn_node *base, const sdn_packet *packet)
 {
     sdn_router *self = sdn_router_of(base);
@@ -133,15 +167,17 @@ sdn_way sgr_sdn_route_upward(sdn_node *base, const sdn_packet *packet)
     if (table_miss(self, traffic_class)) {
         return (sdn_way){0};
     }
-    const sdn_neighbour *parent =
-        parent_for(self, base->node.now, traffic_class, packet->previous_hop);
+    sdn_neighbour *parent = parent_for(self, base->node.now, traffic_class, packet->previous_hop);
+    if (parent && packet->previous_hop && has_come_round(self, packet, parent)) {
+        return (sdn_way){.loss = SGR_LOSS_LOOP};
+    }
     if (parent) {
         return (sdn_way){.next_hop = parent->address};
     }
     if (!packet->previous_hop) {
         bool own = sdn_same_ip(packet->bytes + IPV6_SOURCE_AT, base->ip);
-        parent = own && !is_data ? uplink(self) : NULL;
-        return (sdn_way){.next_hop = parent ? parent->address : NULL};
+        const sdn_neighbour *proxy = own && !is_data ? uplink(self) : NULL;
+        return (sdn_way){.next_hop = proxy ? proxy->address : NULL};
     }
     /* The sender takes this node for a parent, so it is no way to the root until it says so again,
      * and it has to hear that this node has no other. */

@@ -34,6 +34,17 @@ bool sgr_sdn_from_ip(const sdn_node *self, const uint8_t *ip, uint8_t *address)
            sgr_compare(ip, self->ip, IPV6_PREFIX) == 0;
 }
 
+uint32_t sgr_sdn_entry_digest(const sdn_node *self, uint8_t traffic_class, uint32_t rank,
+                              const uint16_t ports[SGR_SDN_MAX_PARENTS])
+{
+    uint32_t hash = rank;
+    for (size_t i = 0; i < SGR_SDN_MAX_PARENTS; i++) {
+        hash = sdn_mix(hash, ports[i]);
+    }
+    uint32_t largest = sdn_digest_field(self, 1, UINT32_MAX);
+    return sdn_digest_field(self, traffic_class, (hash % largest) + 1);
+}
+
 sgr_loss sgr_sdn_transmit(sdn_node *self, sgr_frame frame)
 {
     frame.size = sizeof frame;

@@ -102,12 +102,28 @@ static inline bool sdn_in_band(const sdn_node *self)
     return self->config.channel == SGR_SDN_IN_BAND;
 }
 
+/* One step of the FNV-1a hash. */
+static inline uint32_t sdn_mix(uint32_t hash, uint32_t value)
+{
+    return (hash ^ value) * UINT32_C(16777619);
+}
+
 static inline bool sdn_same_ip(const uint8_t *one, const uint8_t *other)
 {
     return sgr_compare(one, other, IPV6_ADDRESS) == 0;
 }
 
+/* A status's xid has a field for each class, with a digest of the node's entry or 0 for none. So
+ * the controller finds a table that differs from what it sent, however that came about. */
+static inline uint32_t sdn_digest_field(const sdn_node *self, uint8_t traffic_class, uint32_t value)
+{
+    uint32_t width = sgr_min(32U / self->config.weights.classes, 16);
+    return (value & ((UINT32_C(1) << width) - 1)) << (width * (traffic_class - 1U));
+}
+
 /* node.c */
+uint32_t sgr_sdn_entry_digest(const sdn_node *self, uint8_t traffic_class, uint32_t rank,
+                              const uint16_t ports[SGR_SDN_MAX_PARENTS]);
 void sgr_sdn_layout(sgr_arena *arena, const sgr_setup *setup);
 void sgr_sdn_start(sdn_node *self, const sgr_setup *setup, const sdn_role *role);
 bool sgr_sdn_receive(sgr_node *node, const sgr_frame *frame);

@@ -72,6 +72,8 @@ void sgr_sdn_child_lost(sdn_root *self, uint16_t relay, const uint8_t *child);
 /* Routes again if anything has changed: soon if it is `urgent`, else in due course. */
 void sgr_sdn_reroute(sdn_root *self, bool urgent);
 void sgr_sdn_serve_soon(sdn_root *self);
+/* Sends again the entries that differ from the digest in a status. */
+void sgr_sdn_check_table(sdn_root *self, uint16_t number, uint32_t digest);
 void sgr_sdn_updates_tick(sdn_root *self);
 
 #endif

@@ -30,6 +30,18 @@ typedef struct sdn_flow {
     bool installed;
 } sdn_flow;
 
+/* A packet that was relayed upward. */
+typedef struct sdn_trace {
+    uint32_t digest;
+    sgr_expiry until;
+    uint8_t hop_limit; /* when it first came */
+    bool looped;
+} sdn_trace;
+
+enum {
+    SDN_TRACES = 16
+};
+
 typedef struct sdn_router {
     sdn_node base;
     sgr_table neighbours;
@@ -42,7 +54,8 @@ typedef struct sdn_router {
     uint16_t energy;     /* RE */
 
     sdn_flow flows[SGR_OMC_MAX_CLASSES];
-    uint16_t parent_port; /* in use for the last class; 0 while there is none */
+    sdn_trace traces[SDN_TRACES]; /* by digest */
+    uint16_t parent_port;         /* in use for the last class; 0 while there is none */
     /* Classes, by sdn_class_bit(). */
     uint8_t missed; /* a packet matched no entry */
 
@@ -53,7 +66,7 @@ typedef struct sdn_router {
     bool retrying;        /* the next status only repeats one that is not answered */
     bool undelivered;     /* the latest status did not reach the controller */
     uint16_t heard_epoch; /* the newest; it is advertised once that controller has answered */
-    uint32_t applied_xid; /* of the latest barrier */
+
     sgr_timer status;
     sgr_time last_status;
     uint32_t retry_ms;

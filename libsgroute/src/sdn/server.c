@@ -80,7 +80,7 @@ static void take_status(sdn_root *self, uint16_t number, sgr_reader frame)
     sgr_sdn_reroute(self, urgent);
 }
 
-/* A node that names any barrier but the latest has missed an update, or applied an old one late. */
+/* A node that answers any barrier but the latest has applied an old update late. */
 static void check_barrier(sdn_root *self, sdn_session *session, uint32_t xid)
 {
     if (session->reply_due != 0 && xid == session->xid) {
@@ -109,7 +109,7 @@ static void take(sdn_root *self, uint16_t number, const openflow_message *messag
         sgr_sdn_controller_learn(&self->controller, message->traffic_class);
         sgr_sdn_reroute(self, true);
     } else if (message->type == OFPT_PACKET_IN) {
-        check_barrier(self, session, message->xid);
+        sgr_sdn_check_table(self, number, message->xid);
         take_status(self, number, message->data);
     }
 }

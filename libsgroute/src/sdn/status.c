@@ -216,7 +216,19 @@ static size_t choose_links(sdn_router *self, lldp_link links[LLDP_MAX_LINKS])
     return count;
 }
 
-/* A status bears the number of the latest barrier, which shows the controller a stale table. */
+/* A router that has had no parent since its last status asks for all its entries again. */
+static uint32_t table_digest(const sdn_router *self)
+{
+    uint32_t digest = 0;
+    for (uint8_t number = 1; number <= self->base.config.weights.classes; number++) {
+        const sdn_flow *flow = &self->flows[number - 1];
+        if (flow->installed) {
+            digest |= sgr_sdn_entry_digest(&self->base, number, flow->rank, flow->ports);
+        }
+    }
+    return self->retrying && self->parent_port == 0 ? 0 : digest;
+}
+
 static void write_status(sdn_router *self, sgr_writer *writer)
 {
     lldp_link links[LLDP_MAX_LINKS];
@@ -227,7 +239,7 @@ static void write_status(sdn_router *self, sgr_writer *writer)
     unit.node_congestion = self->reported_congestion = self->congestion;
     unit.energy = self->reported_energy = self->energy;
 
-    size_t start = sgr_openflow_open_packet_in(writer, self->applied_xid, 0);
+    size_t start = sgr_openflow_open_packet_in(writer, table_digest(self), 0);
     sgr_lldp_write_ethernet_header(writer, unit.chassis);
     sgr_lldp_write(writer, &unit, links, count);
     sgr_openflow_close_packet_in(writer, start);

@@ -38,6 +38,21 @@ static sdn_place *sent_of(const sdn_root *self, uint16_t number, uint8_t traffic
            (sdn_place_of(&self->controller, number, traffic_class) - self->controller.places);
 }
 
+void sgr_sdn_check_table(sdn_root *self, uint16_t number, uint32_t digest)
+{
+    sdn_session *session = &self->sessions[number];
+    for (uint8_t tree = 1; tree <= self->controller.weights.classes; tree++) {
+        uint8_t bit = sdn_class_bit(tree);
+        const sdn_place *sent = sent_of(self, number, tree);
+        uint32_t field = digest & sdn_digest_field(&self->base, tree, UINT32_MAX);
+        if ((session->current & ~session->unconfirmed & bit) &&
+            field != sgr_sdn_entry_digest(&self->base, tree, sent->rank, sent->ports)) {
+            session->current &= (uint8_t)~bit;
+            sgr_sdn_serve_soon(self);
+        }
+    }
+}
+
 static bool has_port(const sdn_place *place, uint16_t port)
 {
     for (size_t i = 0; i < place->parent_count; i++) {

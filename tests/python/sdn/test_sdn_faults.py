@@ -1,5 +1,7 @@
 """Restarts, broken links, a lost controller and small tables, on both control channels."""
 
+import struct
+
 import pytest
 
 import sgroute
@@ -195,3 +197,40 @@ def test_a_packet_with_a_wrong_checksum_is_not_delivered():
     assert not network.inject("r", "a", packet[:-1] + bytes([packet[-1] ^ 1]), "data")
     assert network.inject("r", "a", packet, "data")
     assert network.packets["duplicates"].tolist() == [1]
+
+
+def test_a_restarted_controller_learns_the_classes_again(start):
+    network = start(DIAMOND)
+    network.send("x", traffic_class=1)
+    network.advance(5)
+    network.reboot("r")
+    network.advance(15)
+    network.send("x", traffic_class=1)
+    network.advance(5)
+    assert {route.traffic_class for route in network.routes("r")} == {1, 4}
+
+
+def test_entries_that_form_a_loop_are_found_and_replaced():
+    scenario = {"medium": "ideal", "topology": graph("r-a a-b b-c c-a")}
+    network = sgroute.Network(scenario, "omc-rpl-sdn", capture=True)
+    network.advance(600)
+
+    def misdirect(node, neighbour):
+        """Hands a node a group as if from its controller, which knows nothing of it."""
+        last = [f for f in network.frames if (f.source, f.message) == (node, "PACKET_IN_STATUS")][
+            -1
+        ]
+        links = sgroute.decode("openflow", last.data)["messages"][0]["status"]["links"]
+        address = f"fd00::ff:fe00:{network.address(neighbour)[-1]}"
+        (port,) = (link["port"] for link in links if link["address"] == address)
+        bucket = struct.pack(">HHIIxxxxHHI8x", 32, 0, port, 2**32 - 1, 0, 16, port)
+        group_mod = struct.pack(">BBHIHBxI", 4, 15, 48, 0, 1, 3, 4) + bucket
+        assert network.inject(node, "r", group_mod, "backhaul")
+
+    misdirect("a", "b")
+    misdirect("b", "c")
+    assert path(network, "a", "r") == ["a", "b", "c", None]
+    assert fates(network, "a", poll=False) == {"loop"}
+    assert sum(frame.kind == "data" for frame in network.frames) < 10
+    network.advance(300)
+    assert [path(network, node, "r") for node in "bc"] == [list("bar"), list("car")]
