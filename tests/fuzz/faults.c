@@ -1,6 +1,6 @@
 /* Seeded fault simulation: a random network suffers two minutes of faults, and must then mend.
  *
- *     faults PROTOCOL FIRST_SEED COUNT [--trace | --script FILE | --break RULE]
+ *     faults PROTOCOL|all FIRST_SEED COUNT [--trace | --script FILE | --break RULE]
  *
  * It prints a digest of every frame, and the longest time that a network took to mend. */
 #include "core/protocol.h"
@@ -236,31 +236,43 @@ static bool take_option(world *self, int count, char **words)
     return count == 0 || self->trace || self->script || self->tamper;
 }
 
-int main(int argc, char **argv)
+static bool run_seeds(world *self, uint64_t first, uint64_t count)
 {
-    static world self;
-    self.family = argc >= 4 ? sgr_family_find(argv[1]) : NULL;
-    if (!self.family || !take_option(&self, argc - 4, argv + 4)) {
-        (void)fputs("usage: faults PROTOCOL FIRST_SEED COUNT"
-                    " [--trace | --script FILE | --break RULE]\n",
-                    stderr);
-        return 2;
-    }
-    uint64_t first = strtoull(argv[2], NULL, 10);
-    uint64_t count = strtoull(argv[3], NULL, 10);
+    const char *name = sgr_family_name(self->family);
     uint32_t failures = 0;
     uint32_t slowest_s = 0;
+    self->digest = 0;
     for (uint64_t seed = first; seed < first + count; seed++) {
-        uint32_t seconds = run_seed(&self, seed);
-        if (self.fault) {
+        uint32_t seconds = run_seed(self, seed);
+        if (self->fault) {
             failures++;
-            printf("%s; replay with: faults %s %" PRIu64 " 1 --trace\n", self.fault, argv[1], seed);
+            printf("%s; replay with: faults %s %" PRIu64 " 1 --trace\n", self->fault, name, seed);
         } else {
             slowest_s = sgr_max(slowest_s, seconds);
         }
     }
     printf("%s: %" PRIu64 " seeds, %" PRIu32 " failed, slowest repair %" PRIu32
            " s, trace %016" PRIx64 "\n",
-           argv[1], count, failures, slowest_s, self.digest);
-    return failures > 0 || (self.script && fclose(self.script) != 0);
+           name, count, failures, slowest_s, self->digest);
+    return failures == 0;
+}
+
+int main(int argc, char **argv)
+{
+    static world self;
+    bool all = argc == 4 && strcmp(argv[1], "all") == 0;
+    if (argc < 4 || !(all || sgr_family_find(argv[1])) || !take_option(&self, argc - 4, argv + 4)) {
+        (void)fputs("usage: faults PROTOCOL|all FIRST_SEED COUNT"
+                    " [--trace | --script FILE | --break RULE]\n",
+                    stderr);
+        return 2;
+    }
+    bool passed = true;
+    for (size_t i = 0; sgr_family_at(i); i++) {
+        self.family = sgr_family_at(i);
+        if (all || self.family == sgr_family_find(argv[1])) {
+            passed &= run_seeds(&self, strtoull(argv[2], NULL, 10), strtoull(argv[3], NULL, 10));
+        }
+    }
+    return !passed || (self.script && fclose(self.script) != 0);
 }
