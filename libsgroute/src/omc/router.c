@@ -7,6 +7,9 @@
 #include "omc/classifier.h"
 
 enum {
+    /* For a link past the admission limit. It is part of the rank, so the nodes below avoid that
+     * link too, and a loop cannot look better than it for ever. */
+    LAST_RESORT_TOLL = 4 * SGR_COST_ONE,
     USUAL_CLASSES = 4,
     LEAST_WINDOW_MS = 5000,
 };
@@ -24,11 +27,12 @@ static rpl_offer appraise(const rpl *router, const rpl_plane *plane, const rpl_n
                         ? SGR_RPL_INFINITE_RANK
                         : link->ranks[plane->traffic_class - 1];
     uint16_t loss = perfect ? 0 : sgr_cost_omc_link_congestion(link->succeeded, link->transmitted);
+    uint32_t toll = sgr_cost_omc_admits(&self->weights, loss) ? 0 : LAST_RESORT_TOLL;
     return (rpl_offer){
-        .rank = rank + sgr_cost_omc(&self->weights, plane->traffic_class, self->congestion,
-                                    link->delay, loss, self->energy),
+        .rank = rank + toll +
+                sgr_cost_omc(&self->weights, plane->traffic_class, self->congestion, link->delay,
+                             loss, self->energy),
         .parent_rank = rank,
-        .last_resort = !sgr_cost_omc_admits(&self->weights, loss),
     };
 }
 

@@ -111,7 +111,7 @@ static bool worth_jumping(rpl *self, rpl_neighbour *sender, const rpl_message *d
     int standing = (dio->flags & STANDING) - (self->dodag.flags & STANDING);
     uint32_t cost = sgr_rpl_cost(self, sender, offer) + sgr_max(self->base.hysteresis, 1);
     bool better = standing == 0 ? cost <= sgr_rpl_cost_in(self, &self->base, self->base.parent)
-                                : standing > 0 && !offer.last_resort && !sender->refused;
+                                : standing > 0 && !offer.last_resort;
     if (!better || dio->instance != self->dodag.instance) {
         return false;
     }

@@ -48,7 +48,7 @@ rpl_offer sgr_rpl_offer_at(const rpl *self, const rpl_neighbour *neighbour, uint
     rpl_offer offer = {
         .rank = (uint32_t)rank + candidate.min_hop_rank_increase,
         .parent_rank = rank,
-        .last_resort = candidate.etx > self->config.max_link_etx,
+        .last_resort = candidate.etx > self->config.max_link_etx || neighbour->refused,
     };
     if (rank != SGR_RPL_INFINITE_RANK) {
         offer.rank =

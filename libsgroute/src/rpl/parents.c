@@ -19,8 +19,7 @@ uint32_t sgr_rpl_cost(const rpl *self, const rpl_neighbour *neighbour, rpl_offer
         return RPL_UNUSABLE;
     }
     bool failing = neighbour->failures >= self->config.link_failures;
-    return offer.rank + (offer.last_resort ? HANDICAP : 0) + (failing ? 2 * HANDICAP : 0) +
-           (neighbour->refused ? HANDICAP : 0);
+    return offer.rank + (offer.last_resort ? HANDICAP : 0) + (failing ? 2 * HANDICAP : 0);
 }
 
 /* Section 8.2.2.4, rule 3. A DAGMaxRankIncrease of 0 sets no limit (section 6.7.6). */
@@ -112,7 +111,7 @@ static uint16_t rank_in(const rpl *self, const rpl_plane *plane)
     }
     uint32_t rank = plane->appraise(self, plane, plane->parent, false).rank;
     uint32_t raised = rank + ((uint32_t)REFUSAL_HOPS * sgr_rpl_hop_rank(self));
-    bool raise = plane->parent->refused && raised < SGR_RPL_INFINITE_RANK &&
+    bool raise = plane == &self->base && plane->parent->refused && raised < SGR_RPL_INFINITE_RANK &&
                  sgr_rpl_within_ceiling(self, raised, self->lowest_rank);
     return (uint16_t)(raise ? raised : rank);
 }

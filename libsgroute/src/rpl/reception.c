@@ -1,6 +1,11 @@
 /* Frames that arrive, and frames that the link layer hands back. */
 #include "rpl/router.h"
 
+enum {
+    DIGESTED_OCTETS = IPV6_HEADER + 20, /* reaches the checksum of TCP in a tunnel */
+    RELAYED_DELAYS = 64, /* how long relayed packets are remembered, in retry delays */
+};
+
 /* Section 11.2.2.2, judged by the ranks that the sender may last have heard. */
 static bool rank_inconsistent(const rpl *self, const sgr_ipv6 *packet)
 {
@@ -17,6 +22,29 @@ static bool rank_inconsistent(const rpl *self, const sgr_ipv6 *packet)
            sender < sgr_min(plane->rank, plane->floor) / sgr_rpl_rank_unit(self, plane);
 }
 
+/* While ranks climb round a loop, the rank check lets its packets pass, and lost acknowledgements
+ * multiply them at each hop. So a packet that is back with fewer hops left is inconsistent too. */
+static bool came_round(rpl *self, const sgr_ipv6 *packet)
+{
+    if (packet->head[packet->option_at] & RPL_DOWN) {
+        return false;
+    }
+    if (!sgr_alive(self->node.now, self->relayed_until)) {
+        memset(self->relayed, 0, sizeof self->relayed);
+        self->relayed_until = sgr_expiry_after(
+            &self->node, sgr_saturating_mul(self->config.retry_delay_ms, RELAYED_DELAYS));
+    }
+    uint32_t digest = sgr_ipv6_get_u16(packet->head + IPV6_DESTINATION_AT - 2);
+    for (size_t i = 0; i < packet->tail_length && i < DIGESTED_OCTETS; i++) {
+        digest = (digest ^ packet->tail[i]) * UINT32_C(0x01000193); /* FNV-1a's prime */
+    }
+    uint32_t *seen = &self->relayed[(digest >> 16U) % RPL_RELAYED];
+    uint32_t mark = digest << 8U | packet->head[IPV6_HOP_LIMIT_AT];
+    bool again = *seen >> 8U == mark >> 8U && *seen > mark;
+    *seen = again ? *seen : mark;
+    return again;
+}
+
 /* A packet with the RPL option, on its way to another node. */
 static void relay(rpl *self, const sgr_ipv6 *packet, rpl_journey *journey)
 {
@@ -27,7 +55,7 @@ static void relay(rpl *self, const sgr_ipv6 *packet, rpl_journey *journey)
     if (sgr_rpl_stores(self) && sgr_rpl_node_of(self, destination, target)) {
         self->storing->forget(self, target, journey->previous);
     }
-    journey->rank_error = rank_inconsistent(self, packet);
+    journey->rank_error = came_round(self, packet) || rank_inconsistent(self, packet);
     /* The sender has missed this node's rank, or its poison. */
     if (journey->rank_error || self->base.rank == SGR_RPL_INFINITE_RANK) {
         sgr_rpl_spread_news(self);

@@ -90,14 +90,23 @@ void sgr_rpl_send_own_dao(rpl *self, const uint8_t *parent, uint8_t lifetime)
     }
 }
 
-static void advance_path_sequence(rpl *self, unsigned steps)
+static void advance_path_sequence(rpl *self)
 {
     bool worth_saving = self->path_sequence >= LOLLIPOP_CIRCLE || self->path_sequence == 0;
-    while (steps-- > 0) {
-        self->path_sequence = sgr_lollipop_next(self->path_sequence);
-    }
+    self->path_sequence = sgr_lollipop_next(self->path_sequence);
     if (worth_saving) {
         sgr_notify(&self->node, SGR_EVENT_SAVE, NULL, 0);
+    }
+}
+
+/* The node has restarted without its counter, or run too far ahead of the one on record. 0 beats
+ * the whole stick, and the stick's start beats all the circle but 0. Going round 0, 1 and that
+ * start therefore gets past each record on the path in turn. */
+static void overtake_path_sequence(rpl *self)
+{
+    if (self->path_sequence != 0) {
+        self->path_sequence =
+            self->path_sequence >= LOLLIPOP_CIRCLE ? UINT8_MAX : LOLLIPOP_START - 1;
     }
 }
 
@@ -116,7 +125,7 @@ void sgr_rpl_registration_tick(rpl *self)
     if (!sgr_timer_due(&self->node, &self->dao) || !self->base.parent) {
         return;
     }
-    advance_path_sequence(self, 1);
+    advance_path_sequence(self);
     sgr_rpl_send_own_dao(self, self->base.parent->address,
                          self->dodag.configuration.default_lifetime);
     self->own_dao_sequence = self->dao_sequence;
@@ -154,8 +163,8 @@ void sgr_rpl_on_dao_ack(rpl *self, const rpl_received *received)
         return; /* it answers for a parent that the node has left */
     }
     if (ack->status == RPL_REFUSED_AS_STALE) {
-        /* This node has restarted without its counter. The retry will be ahead of the old one. */
-        advance_path_sequence(self, LOLLIPOP_WINDOW - 1);
+        overtake_path_sequence(self);
+        self->dao_outdated = true; /* a copy of this refusal must not count again */
         return;
     }
     parent->refused = ack->status >= RPL_REFUSED;

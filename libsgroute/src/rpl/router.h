@@ -12,7 +12,8 @@
 
 enum {
     RPL_SAVED_TAG = 'R',
-    RPL_HEAD_MAX = 512,    /* IPv6 and RPL headers, which are rewritten on the stack */
+    RPL_HEAD_MAX = 512, /* IPv6 and RPL headers, which are rewritten on the stack */
+    RPL_RELAYED = 16,
     RPL_MESSAGE_MAX = 160, /* a control packet that this node composes */
 };
 
@@ -38,7 +39,7 @@ typedef struct rpl_neighbour {
 typedef struct rpl_offer {
     uint32_t rank; /* of this node; infinite or more if the neighbour will not do */
     uint16_t parent_rank;
-    bool last_resort; /* its link is past the admission limit */
+    bool last_resort; /* its link is past the admission limit, or it refuses DAOs */
 } rpl_offer;
 
 /* One tree of preferred parents. RPL has one, and OMC-RPL adds one for each class. */
@@ -150,6 +151,9 @@ struct rpl {
     rpl_dodag dodag;
     uint8_t address[IPV6_ADDRESS]; /* its first half is the DODAG's prefix */
 
+    /* Packets lately relayed upward: a digest, and the hop limit in the last octet. */
+    uint32_t relayed[RPL_RELAYED];
+    sgr_expiry relayed_until;
     sgr_expiry errors_quiet_until;
     uint16_t lowest_rank; /* L of section 8.2.2.4 */
     uint16_t former_lowest_rank;
@@ -166,7 +170,7 @@ struct rpl {
     bool remembers;   /* the limits that the DODAG Version sets still bind it */
     bool leaf;
     bool probing;
-    bool dao_outdated; /* the parent has changed since the last DAO */
+    bool dao_outdated; /* an answer to the last DAO no longer counts */
     bool registered;   /* since the whole DODAG was last asked for DAOs */
 };
 

@@ -270,3 +270,23 @@ def test_the_root_hears_where_a_source_route_broke():
     network.advance(5)
     assert network.fate(poll) == "no_ack"
     assert network.counters("0")["link_broken"] == 1
+
+
+def test_a_packet_that_circles_is_dropped_though_its_ranks_look_right():
+    network = formed(line(3))
+    packet = wire.data(wire.address(network, "3"), wire.address(network, "0"), 0, sender_rank=9)
+    for hop_limit, flags in ((64, 0), (64, 0), (62, 0), (60, wire.RANK_ERROR)):
+        lap = packet[:7] + bytes([hop_limit]) + packet[8:44] + bytes([flags]) + packet[45:]
+        network.inject("1", "2", lap, "data")
+    network.advance(1)
+    assert [f.data[44] for f in network.frames if f.kind == "data"] == [0, 0, wire.RANK_ERROR]
+
+
+def test_a_node_whose_path_sequence_has_outrun_the_record_is_accepted_again():
+    network = formed("r-m", mode="storing", route_lifetime_s=600)
+    network.advance(6000)  # onto the circle, where 240 on record makes it look stale
+    ends = wire.link_local(network, "m"), wire.link_local(network, "r")
+    network.inject("r", "m", wire.icmp(*ends, wire.dao(wire.address(network, "m"), 240)))
+    network.advance(310)
+    statuses = [ack["status"] for ack in wire.messages(network, "DAO_ACK", since_s=6060)]
+    assert statuses[:2] == [129, 0]
