@@ -4,9 +4,9 @@
 enum {
     ONE_FRAME = 64,
     /* A new link starts as if this many frames had fared as its LQI suggests. */
-    PRESUMED = 4 * ONE_FRAME,
+    PRESUMED = 16 * ONE_FRAME,
     /* What a window hands on to the next. Meters send so seldom that most windows are empty. */
-    REMEMBERED = 32 * ONE_FRAME,
+    REMEMBERED = 64 * ONE_FRAME,
     MOST_COUNTED = 512 * ONE_FRAME,
 };
 

@@ -57,6 +57,9 @@ static void defaults(void *config, const sgr_network *network, bool root)
     sgr_cost_omc_defaults(&settings->weights, USUAL_CLASSES);
     /* News of a rank must have time to spread before the next is measured. */
     settings->window_ms = sgr_max(UINT32_C(2) << settings->rpl.dio_interval_min, LEAST_WINDOW_MS);
+    /* Other nodes' DIOs say nothing of this one's class ranks, so they must not suppress its own.
+     */
+    settings->rpl.dio_redundancy = 0;
     settings->hysteresis = SGR_COST_ONE / 8;
 }
 

@@ -8,6 +8,7 @@ enum {
     /* A change of less than this share of the rank waits for Trickle's next turn. Otherwise noise
      * on a link near the root would set off every timer in the DODAG. */
     NEWS_SHARE = 8,
+    UPDATE_DOUBLINGS = 4, /* of Imin: the longest wait before a small change in a class is told */
 };
 
 /* More than any difference in rank. */
@@ -120,11 +121,16 @@ static void tell_of_rank(rpl *self, const rpl_plane *plane)
 {
     uint32_t rank = self->leaf ? SGR_RPL_INFINITE_RANK : plane->rank;
     uint32_t change = sgr_max(rank, plane->advertised) - sgr_min(rank, plane->advertised);
-    uint32_t notable = plane->traffic_class
-                           ? sgr_max(plane->hysteresis, 1)
-                           : sgr_max(sgr_rpl_hop_rank(self), plane->advertised / NEWS_SHARE);
+    uint32_t notable = sgr_max(sgr_rpl_rank_unit(self, plane), plane->advertised / NEWS_SHARE);
     if (change >= notable) {
         sgr_rpl_spread_news(self);
+    } else if (plane->traffic_class && change >= sgr_max(plane->hysteresis, 1)) {
+        /* Class ranks move all the time. One DIO tells of that, where a reset would cost many. */
+        uint32_t longest_ms = sgr_trickle_interval_ms(&self->dodag.configuration, UPDATE_DOUBLINGS);
+        if (self->announcement == 0) {
+            sgr_timer_start(&self->node, &self->announcement,
+                            sgr_jitter(&self->node, longest_ms / 2, longest_ms));
+        }
     } else if (2 * change >= notable) {
         self->trickle.urgent = true;
     }
