@@ -39,20 +39,81 @@ static void detect_collision(sgr_medium *medium, uint32_t index)
     }
 }
 
+/* Returns the power that was there before. `worst_interference` means nothing to a station that is
+ * not receiving, so it is updated without asking. */
+static float add_signal(ear *listener, float power)
+{
+    float others = (float)listener->power;
+    float interference = others + power - listener->locked_power;
+    listener->power += power;
+    listener->signals++;
+    listener->worst_interference =
+        interference > listener->worst_interference ? interference : listener->worst_interference;
+    return others;
+}
+
+/* With the last signal the sum becomes exactly 0, so that rounding errors cannot pile up. */
+static void remove_signal(ear *listener, float power)
+{
+    listener->power = (listener->power - power) * (--listener->signals > 0);
+}
+
+static void sort_out_paths(const sgr_medium *medium, station *self)
+{
+    self->audible_count = self->faint_count = 0;
+    for (uint32_t i = 0; i < self->path_count; i++) {
+        const path *link = &self->paths[i];
+        if (link->power <= 0) {
+            continue;
+        }
+        if (medium->signals_vary || link->power >= medium->detect || link->power >= medium->sense) {
+            self->audible[self->audible_count++] = i;
+        } else {
+            self->faints[self->faint_count++] = (faint){link->target, link->power};
+        }
+    }
+    self->paths_changed = false;
+}
+
+static void add_faints(sgr_medium *medium, const station *self)
+{
+    for (uint32_t i = 0; i < self->faint_count; i++) {
+        add_signal(&medium->ears[self->faints[i].target], self->faints[i].power);
+    }
+}
+
+static void begin_interfering(sgr_medium *medium, uint32_t source)
+{
+    if (medium->emitters++ == 0) {
+        medium->alone = source;
+        return;
+    }
+    if (medium->alone != SGR_STATION_NONE) {
+        add_faints(medium, &medium->stations[medium->alone]);
+        medium->alone = SGR_STATION_NONE;
+    }
+    add_faints(medium, &medium->stations[source]);
+}
+
+static void end_interfering(sgr_medium *medium, uint32_t source)
+{
+    const station *self = &medium->stations[source];
+    uint32_t count = medium->alone == source ? 0 : self->faint_count;
+    for (uint32_t i = 0; i < count; i++) {
+        remove_signal(&medium->ears[self->faints[i].target], self->faints[i].power);
+    }
+    medium->alone = SGR_STATION_NONE;
+    medium->emitters--;
+}
+
 static void arrive(sgr_medium *medium, uint32_t source, const path *link)
 {
     ear *listener = &medium->ears[link->target];
     float power = link->on_air;
-    float others = (float)listener->power;
-    listener->power += power;
-    listener->signals++;
-    if (listener->locked_on != SGR_STATION_NONE) {
-        float interference = others + power - listener->locked_power;
-        if (interference > listener->worst_interference) {
-            listener->worst_interference = interference;
-        }
-    } else if (power >= medium->detect && power >= medium->capture * (1 + others) &&
-               !listener->emitting && !listener->owes_ack && listener->state != STATION_DOWN) {
+    float others = add_signal(listener, power);
+    if (listener->locked_on == SGR_STATION_NONE && power >= medium->detect &&
+        power >= medium->capture * (1 + others) && !listener->emitting && !listener->owes_ack &&
+        listener->state != STATION_DOWN) {
         listener->locked_on = source;
         listener->locked_power = power;
         listener->worst_interference = others;
@@ -84,11 +145,14 @@ void sgr_air_begin(sgr_medium *medium, uint32_t source, double microseconds)
     if (medium->profile.access == SGR_ACCESS_CSMA_CD && own->sensed > 0) {
         detect_collision(medium, source);
     }
-    for (path *link = self->paths; link < self->paths + self->path_count; link++) {
+    if (self->paths_changed) {
+        sort_out_paths(medium, self);
+    }
+    begin_interfering(medium, source);
+    for (uint32_t i = 0; i < self->audible_count; i++) {
+        path *link = &self->paths[self->audible[i]];
         link->on_air = medium->signals_vary ? varied_power(medium, link) : link->power;
-        if (link->on_air > 0) {
-            arrive(medium, source, link);
-        }
+        arrive(medium, source, link);
     }
 }
 
@@ -166,7 +230,7 @@ static void depart(sgr_medium *medium, uint32_t source, path *link, sgr_time res
     const emission *signal = &medium->stations[source].emission;
     uint32_t index = link->target;
     ear *listener = &medium->ears[index];
-    listener->power = --listener->signals ? listener->power - link->on_air : 0;
+    remove_signal(listener, link->on_air);
     bool was_sensed = link->on_air >= medium->sense;
     bool was_locked = listener->locked_on == source;
     if (was_locked) {
@@ -198,11 +262,9 @@ static void end_shared(sgr_medium *medium, uint32_t source)
         reserved_until = medium->now + medium->ack_gap +
                          whole_us(sgr_phy_ack_us(&medium->profile, signal->mode));
     }
-    for (path *link = self->paths; link < self->paths + self->path_count; link++) {
-        if (link->on_air > 0) {
-            depart(medium, source, link, reserved_until);
-            link->on_air = 0;
-        }
+    end_interfering(medium, source);
+    for (uint32_t i = 0; i < self->audible_count; i++) {
+        depart(medium, source, &self->paths[self->audible[i]], reserved_until);
     }
 }
 

@@ -43,6 +43,7 @@ sgr_medium *sgr_medium_new(const sgr_profile *profile, uint32_t stations, uint64
     medium->profile = *profile;
     medium->user = *user;
     medium->seed = seed;
+    medium->alone = SGR_STATION_NONE;
     medium->chance = sgr_chance_for(seed, SGR_STREAM_MEDIUM, 0);
     medium->stations = calloc((size_t)stations + 1, sizeof *medium->stations);
     medium->ears = calloc((size_t)stations + 1, sizeof *medium->ears);
@@ -75,6 +76,8 @@ void sgr_medium_free(sgr_medium *medium)
     }
     for (uint32_t i = 0; medium->stations && i < medium->station_count; i++) {
         free(medium->stations[i].paths);
+        free(medium->stations[i].audible);
+        free(medium->stations[i].faints);
         free_frames(medium->stations[i].head);
     }
     free_frames(medium->spare);
@@ -107,18 +110,32 @@ path *sgr_medium_path(const sgr_medium *medium, uint32_t source, uint32_t target
     return found ? &from->paths[position] : NULL;
 }
 
+static bool grow_paths(station *source)
+{
+    uint32_t capacity = source->path_capacity + (source->path_capacity / 4) + 8;
+    path *paths = realloc(source->paths, capacity * sizeof *paths);
+    source->paths = paths ? paths : source->paths;
+    uint32_t *audible = realloc(source->audible, capacity * sizeof *audible);
+    source->audible = audible ? audible : source->audible;
+    faint *faints = realloc(source->faints, capacity * sizeof *faints);
+    source->faints = faints ? faints : source->faints;
+    if (!paths || !audible || !faints) {
+        return false;
+    }
+    source->path_capacity = capacity;
+    return true;
+}
+
 static path *add_path(station *source, uint32_t target)
 {
-    if (source->path_count == source->path_capacity) {
-        uint32_t capacity = source->path_capacity + (source->path_capacity / 4) + 8;
-        path *grown = realloc(source->paths, capacity * sizeof *grown);
-        if (!grown) {
-            return NULL;
-        }
-        source->paths = grown;
-        source->path_capacity = capacity;
+    if (source->path_count == source->path_capacity && !grow_paths(source)) {
+        return NULL;
     }
     uint32_t position = path_position(source, target);
+    /* A signal may be on its way over the links that are about to move. */
+    for (uint32_t i = 0; i < source->audible_count; i++) {
+        source->audible[i] += source->audible[i] >= position;
+    }
     path *link = &source->paths[position];
     memmove(link + 1, link, (source->path_count++ - position) * sizeof *link);
     *link = (path){.target = target};
@@ -139,6 +156,7 @@ bool sgr_medium_set_link(sgr_medium *medium, const sgr_link_spec *link)
     double snr_db = isnan(link->snr_db) ? sgr_phy_nominal_db(&medium->profile) : link->snr_db;
     changed->power = link->pdr > 0 ? (float)ratio(fmin(snr_db, 100)) : 0;
     changed->pdr = link->pdr;
+    medium->stations[link->source].paths_changed = true;
     changed->distance_m = link->distance_m > 0 ? link->distance_m : changed->distance_m;
     changed->lqi = sgr_phy_lqi(snr_db);
     if (link->pdr < 1) {

@@ -27,6 +27,12 @@ typedef struct path {
     float distance_m;
 } path;
 
+/* A link too weak to be noticed or sensed, which only adds to the interference. Most are. */
+typedef struct faint {
+    uint32_t target;
+    float power;
+} faint;
+
 typedef struct queued {
     struct queued *next;
     sgr_transfer transfer;
@@ -74,6 +80,12 @@ typedef struct station {
     path *paths; /* sorted by target */
     uint32_t path_count;
     uint32_t path_capacity;
+    /* The same links as a signal meets them, sorted out again when one begins after a change. */
+    uint32_t *audible; /* positions in `paths` */
+    faint *faints;
+    uint32_t audible_count;
+    uint32_t faint_count;
+    bool paths_changed;
 
     queued *head;
     queued *tail;
@@ -116,6 +128,10 @@ struct sgr_medium {
     station *stations;
     ear *ears;
     queued *spare; /* frames to reuse */
+    uint32_t emitters;
+    /* A signal that has the medium to itself interferes with nothing, so its faint links are left
+     * out until another begins. This is its source, or SGR_STATION_NONE. */
+    uint32_t alone;
 
     /* From the profile, ready to use. */
     float detect;
