@@ -126,6 +126,9 @@ static void give_up(load *self, discovery *row)
     row->due = self->node.now + (sgr_ms(self->config.net_traversal_time_ms) << row->rest_doublings);
     row->rest_doublings = (uint8_t)sgr_min(row->rest_doublings + 2U, MOST_REST_DOUBLINGS);
     sgr_notify(&self->node, SGR_EVENT_DISCOVERY_FAILED, row->destination, 0);
+    if (self->joining) {
+        self->joining->discovery_failed(self, row->destination);
+    }
     sgr_load_unpark(self, row->destination, false);
     sgr_forward_review(&self->node);
 }

@@ -55,7 +55,7 @@ static const sgr_param enhancement_params[] = {
     SGR_SWITCH("rc_coord", rc_coord,
                "Beacons carry the cost to the coordinator, which exposes ghost nodes"),
     SGR_SWITCH("ghost_rejoins", ghost_rejoins,
-               "A ghost node looks for another way in, or another coordinator"),
+               "A meter that has lost its coordinator looks for another way in, or another one"),
     SGR_SWITCH("shared_beacons", shared_beacons,
                "One beacon answers all the requests that it waited through"),
     SGR_SECONDS("beacon_max_jitter_s", beacon_max_jitter_ms, 1, "Window for answering a device"),

@@ -2,11 +2,9 @@
  * routes its JOIN to the coordinator, and hands it the ACCEPT that comes back. */
 #include "load/router.h"
 
-enum {
-    RC_COORD_UNKNOWN = 0x7FFF, /* a member that has not needed a route yet */
-    RC_COORD_GHOST = 0xFFFF,
-    LONGEST_PAUSE_MS = 120000,
-};
+#define RC_COORD_UNKNOWN UINT16_C(0x7FFF) /* a member that has not needed a route yet */
+#define RC_COORD_GHOST UINT16_C(0xFFFF)
+#define LONGEST_PAUSE_MS UINT32_C(120000)
 
 typedef enum join_step {
     PAUSING,
@@ -98,6 +96,14 @@ static void become_ghost(load *self)
     }
 }
 
+/* The paper's ghost finds out only when a device tries to join through it, which may be never. */
+static void discovery_failed(load *self, const uint8_t *destination)
+{
+    if (self->config.ghost_rejoins && sgr_load_is_coordinator(self, destination)) {
+        become_ghost(self);
+    }
+}
+
 static void reach_coordinator(load *self)
 {
     if (self->ghost || !self->joined) {
@@ -144,8 +150,12 @@ static void expect_devices(load *self)
 static void admit(load *self, const load_message *join)
 {
     const uint8_t *device = join->originator.octets;
-    if (!sgr_table_find(&self->members, device) && sgr_table_put(&self->members, device)) {
-        expect_devices(self);
+    if (!sgr_table_find(&self->members, device)) {
+        if (sgr_table_put(&self->members, device)) {
+            expect_devices(self);
+        } else {
+            sgr_count_table_full(&self->node); /* it is accepted all the same */
+        }
     }
     sgr_load_seek_afresh(self, device);
     load_message accept = {
@@ -241,7 +251,7 @@ static void receive(load *self, const sgr_frame *frame, const load_message *mess
 
 static void start(sgr_node *node, const sgr_setup *setup, const uint8_t *saved)
 {
-    static const load_joining joining = {tick, receive};
+    static const load_joining joining = {tick, receive, discovery_failed};
     load *self = sgr_load_of(node);
     sgr_load_start(node, setup, saved);
     if (!self->config.join) {

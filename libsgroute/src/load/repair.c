@@ -82,8 +82,9 @@ static bool outcome(sgr_node *node, const sgr_packet *packet, const uint8_t *nex
 /* LOAD knows no roots, except the coordinator that a device joined. */
 static const uint8_t *choose_root(sgr_node *node, const sgr_packet *packet)
 {
+    (void)packet;
     const load *self = sgr_load_of(node);
-    return !packet->destination && self->coordinator.length > 0 ? self->coordinator.octets : NULL;
+    return self->coordinator.length > 0 ? self->coordinator.octets : NULL;
 }
 
 const sgr_forwarding sgr_load_forwarding = {

@@ -52,6 +52,7 @@ typedef struct load load;
 typedef struct load_joining {
     void (*tick)(load *self);
     void (*receive)(load *self, const sgr_frame *frame, const load_message *message);
+    void (*discovery_failed)(load *self, const uint8_t *destination);
 } load_joining;
 
 /* A neighbour that has sent a beacon. */

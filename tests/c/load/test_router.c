@@ -154,6 +154,20 @@ TEST(a_device_takes_no_part_until_it_is_accepted)
     probe_free(bench);
 }
 
+TEST(a_coordinator_counts_a_member_that_it_has_no_room_for_and_accepts_it)
+{
+    sgr_load_config config = defaults(sgr_load_g3());
+    config.routes = 1;
+    probe *bench = probe_new(sgr_load_g3(), &config, SELF, sizeof SELF);
+    bench->setup.root = true;
+    probe_start(bench);
+    hear(bench, LEFT, BYTES(0xF2, 0, 2));
+    hear(bench, RIGHT, BYTES(0xF2, 0, 3));
+    assert_int_equal(probe_count(bench, LOAD_ACCEPT), 2);
+    assert_int_equal(bench->events[SGR_EVENT_TABLE_FULL], 1);
+    probe_free(bench);
+}
+
 TEST(unsafe_configurations_are_refused)
 {
     sgr_load_config configs[5];
@@ -179,4 +193,5 @@ RUN_TESTS(cmocka_unit_test(behaviour_is_the_same_across_the_wrap_of_a_millisecon
           cmocka_unit_test(a_routed_message_ends_with_its_hops_and_never_goes_back),
           cmocka_unit_test(messages_with_other_address_lengths_are_passed_over),
           cmocka_unit_test(a_device_takes_no_part_until_it_is_accepted),
+          cmocka_unit_test(a_coordinator_counts_a_member_that_it_has_no_room_for_and_accepts_it),
           cmocka_unit_test(unsafe_configurations_are_refused))

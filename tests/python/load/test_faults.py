@@ -92,6 +92,30 @@ def test_a_meter_joins_through_agents_whose_coordinator_has_been_replaced(ghost_
     assert (net.counters("a")["joined"] > before) == ghost_rejoins
 
 
+def test_reports_move_to_a_replacement_coordinator_unaided():
+    topology = {**graph("r-a a-b b-c c-spare"), "roots": ["r", "spare"]}
+    net = network("load-g3", topology)
+    net.fail("spare")
+    for meter in "abc":
+        net.reboot(meter)
+    net.advance(120)
+    net.fail("r")
+    net.recover("spare")
+    for _ in range(30):
+        readings = [net.send(meter) for meter in "abc"]
+        net.advance(60)
+    assert {net.fate(reading) for reading in readings} == {"delivered"}
+
+
+@both
+def test_only_joining_gives_a_time_of_convergence(name):
+    net = network(name, "r-a a-b")
+    assert poll(net, "a", "b") == {"delivered"}
+    accepts = [f.time_s for f in net.frames if (f.message, f.target) == ("ACCEPT", "b")]
+    expected = pytest.approx(accepts[0] + 0.001) if name == "load-g3" else None  # 1 ms a hop
+    assert net.finish()["converged_s"] == expected
+
+
 @both
 def test_a_restart_during_a_flood_does_not_feed_it(name):
     net = network(name, {"generator": "grid", "nodes": 25})
