@@ -23,12 +23,10 @@ typedef struct sgr_lcsm_config {
     uint32_t deaf_margin_ms;
     uint32_t answer_wait_ms;
     uint16_t reading_bytes;
-    uint16_t response_bytes;
 
     /* Concentrators. */
     uint32_t rediscovery_interval_ms;
     uint32_t repair_delay_ms;
-    uint32_t answer_slot_ms;
     uint32_t hop_timeout_ms;
     uint32_t packet_hold_ms;
     uint32_t held_bytes;

@@ -29,7 +29,7 @@ typedef struct lcsm_meter {
     uint32_t fingerprints[LCSM_REMEMBERED]; /* by reading number */
     lcsm_offer offers[LCSM_OFFERS];
     lcsm_index parent;     /* in a vacant place, the next vacant one */
-    uint16_t acknowledged; /* the sequence number of its last RRES */
+    uint16_t acknowledged; /* no RRES up to this sequence number is wanted again */
     uint16_t told;         /* `known_count` as of its last answered RREQ */
     uint8_t address[LCSM_ADDRESS];
     uint8_t offer_count;
@@ -90,10 +90,12 @@ typedef struct lcsm_collection {
 typedef struct lcsm_command {
     sgr_time expires;
     uint16_t length;
-    uint16_t awaits; /* if `stranded`: it waits for the discovery after this one */
+    uint16_t awaits;   /* if `stranded`: it waits for the discovery after this one */
+    uint16_t sequence; /* of its RREQ, once `begun` */
     uint8_t source[LCSM_ADDRESS];
     uint8_t destination[LCSM_ADDRESS];
     bool stranded;
+    bool begun;
     uint8_t payload[];
 } lcsm_command;
 

@@ -8,7 +8,6 @@
 
 enum {
     STORED_READINGS = 32,
-    RESPONSE_BYTES = 256,
     COMMAND_OVERHEAD = 40, /* of a poll or command in the concentrator's queue */
     FRAME_OCTETS = 50,     /* what sgr_network.frame_time_us is for */
 };
@@ -37,14 +36,12 @@ void sgr_lcsm_defaults(void *config, const sgr_network *network, bool root)
     settings->deaf_margin_ms = sgr_max(discovery_ms, 2 * MINUTE_MS);
     settings->answer_wait_ms = sgr_frames_ms(network, 1);
     settings->reading_bytes = (uint16_t)sgr_min(STORED_READINGS * reading, UINT16_MAX);
-    settings->response_bytes = RESPONSE_BYTES;
 
     settings->rediscovery_interval_ms =
         sgr_clamp(sgr_saturating_mul(discovery_ms, 50), 20 * MINUTE_MS, DAY_MS);
     settings->repair_delay_ms = sgr_max(discovery_ms / 4, 5 * SECOND_MS);
-    settings->answer_slot_ms = sgr_frames_ms(network, 2);
     settings->hop_timeout_ms =
-        sgr_frames_ms(network, 10 + (2 * sgr_max(reading, RESPONSE_BYTES) / FRAME_OCTETS));
+        sgr_frames_ms(network, 10 + (2 * sgr_max(reading, LCSM_RESPONSE_BYTES) / FRAME_OCTETS));
     settings->packet_hold_ms = sgr_max(sgr_saturating_mul(discovery_ms, 2), 2 * MINUTE_MS);
     settings->held_bytes =
         sgr_min(4 * sgr_clamp(meters, 16, 4096) * (COMMAND_OVERHEAD + reading), UINT32_C(1) << 26U);

@@ -7,6 +7,7 @@ enum {
     MOST_DOUBLINGS = 16,
     SMALL_CROWD = 4,
     CROWD_DOUBLINGS = 7,
+    SLOTS_IN_LISTEN = 3, /* an expected NRES is allowed this fraction of `listen_ms` */
 };
 
 static void begin(lcsm_concentrator *self)
@@ -208,8 +209,10 @@ void sgr_lcsm_write_nreq(const lcsm_concentrator *self, sgr_writer *value)
 {
     const lcsm_discovery *discovery = &self->discovery;
     uint32_t slots = discovery->expected + 1U;
+    uint32_t slot_ms =
+        sgr_saturating_add(self->config.listen_ms, SLOTS_IN_LISTEN - 1) / SLOTS_IN_LISTEN;
     sgr_write_u16(value, discovery->number);
-    sgr_write_u32(value, sgr_saturating_mul(slots, self->config.answer_slot_ms));
+    sgr_write_u32(value, sgr_saturating_mul(slots, slot_ms));
     /* Few are left after the first pass, so all of them may answer over any link. */
     bool first_of_several = discovery->pass == 1 && self->config.discovery_passes > 1;
     sgr_write_u8(value, first_of_several ? self->config.threshold_lqi : 0);

@@ -62,6 +62,9 @@ static void write_rreq(lcsm_concentrator *self, sgr_writer *value)
     lcsm_meter *meter = sgr_lcsm_at(self, job->target);
     size_t payload = job->command ? job->command->length : 0;
     size_t needed = LCSM_RREQ_SIZE + payload;
+    if (!meter->unanswered) {
+        meter->acknowledged = (uint16_t)(job->sequence - 1U);
+    }
     sgr_write_u8(value, (uint8_t)((meter->unanswered ? LCSM_AGAIN : 0) |
                                   (job->command ? LCSM_HAS_PAYLOAD : 0)));
     sgr_write_u16(value, meter->acknowledged);
@@ -172,11 +175,26 @@ static void proceed(lcsm_concentrator *self)
     ask(self, &path, 0);
 }
 
+/* A command that waited for a new route keeps its number, so the meter can tell that it is a
+ * repeat.
+ */
+static uint16_t number_for(lcsm_concentrator *self, lcsm_command *command)
+{
+    if (!command) {
+        return ++self->sequence;
+    }
+    if (!command->begun) {
+        command->begun = true;
+        command->sequence = ++self->sequence;
+    }
+    return command->sequence;
+}
+
 void sgr_lcsm_job_begin(lcsm_concentrator *self, uint8_t type, lcsm_index target,
                         lcsm_command *command)
 {
     self->job = (lcsm_job){
-        .type = type, .target = target, .command = command, .sequence = ++self->sequence};
+        .type = type, .target = target, .command = command, .sequence = number_for(self, command)};
     if (target == LCSM_ROOT) {
         listen_at_root(self);
     } else if (sgr_lcsm_at(self, target)->parent == LCSM_NONE && type == LCSM_GETN) {
@@ -191,7 +209,6 @@ static void hear_rres(lcsm_concentrator *self, bool more)
     lcsm_job *job = &self->job;
     lcsm_meter *meter = sgr_lcsm_at(self, job->target);
     meter->unanswered = false;
-    meter->acknowledged = job->sequence;
     meter->told = job->known_count;
     if (job->command) {
         meter->polled = true;

@@ -7,6 +7,10 @@
 
 #include <sgroute/lcsm.h>
 
+enum {
+    LCSM_RESPONSE_BYTES = 256 /* readings share an RRES up to this size */
+};
+
 /* Sends to the first node of the route, or to all if there is none. */
 sgr_loss sgr_lcsm_transmit(sgr_node *node, const lcsm_packet *packet);
 

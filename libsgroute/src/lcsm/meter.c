@@ -23,7 +23,7 @@ typedef struct meter {
     uint32_t listen_ms;
     uint32_t answer_wait_ms;
     lcsm_store store;
-    uint16_t response_bytes;
+    uint16_t response_bytes; /* for the readings or neighbours in one response */
     uint8_t nreq_copies;
     uint8_t dfread_copies;
     uint8_t uplink_count;
@@ -164,7 +164,9 @@ static void hear_nreq(meter *self, const lcsm_packet *packet, const sgr_frame *f
     }
     sgr_lcsm_put_pair(self->asker, sgr_lcsm_pair(frame->neighbour));
     self->nres[0] = frame->lqi;
-    wait_at_random(self, &self->nres_timer, sgr_lcsm_spread_ms(packet->value));
+    /* It answers no other NREQ meanwhile, so one wrong field must not make it wait for weeks. */
+    wait_at_random(self, &self->nres_timer,
+                   sgr_min(sgr_lcsm_spread_ms(packet->value), self->silence_ms));
 }
 
 static void hear_nres(meter *self, const lcsm_packet *packet, uint8_t lqi)
@@ -172,7 +174,8 @@ static void hear_nres(meter *self, const lcsm_packet *packet, uint8_t lqi)
     if (!self->answer_timer || self->answer_type != LCSM_GETN) {
         return;
     }
-    if (self->list_length == sizeof self->list - 1) {
+    if (self->list_length == sizeof self->list - 1 ||
+        self->list_length - LCSM_RESPONSE_SIZE + LCSM_NEIGHBOUR_SIZE > self->response_bytes) {
         report_neighbours(self, LCSM_MORE);
     }
     uint8_t *entry = self->list + self->list_length;
@@ -203,15 +206,24 @@ static uint32_t ask_neighbours(meter *self, lcsm_packet *packet)
 
 /* Commands */
 
+/* Whether an RREQ says that the response to number `last` has not arrived. A concentrator that has
+ * restarted asks only for what it has missed since. */
+static bool asks_again_for(const uint8_t *rreq, uint16_t last)
+{
+    uint16_t sequence = sgr_lcsm_u16(rreq);
+    uint16_t unanswered = (uint16_t)(sequence - sgr_lcsm_u16(rreq + LCSM_RREQ_ACKNOWLEDGED));
+    return (rreq[LCSM_RREQ_FLAGS] & LCSM_AGAIN) && (uint16_t)(sequence - last) < unanswered;
+}
+
 /* Returns how long the host has to answer. */
 static uint32_t hear_rreq(meter *self, const lcsm_packet *packet, const uint8_t *sender)
 {
     lcsm_store *store = &self->store;
     const uint8_t *value = packet->value;
-    lcsm_pair last = sgr_lcsm_pair(store->response);
+    uint16_t last = sgr_lcsm_u16(store->response);
     /* Only the concentrator that the last RRES went to can have missed it. */
-    bool again = (value[LCSM_RREQ_FLAGS] & LCSM_AGAIN) && self->reader == self->answer_uplink;
-    if (!again || sgr_lcsm_pair(value + LCSM_RREQ_ACKNOWLEDGED) == last) {
+    bool again = self->reader == self->answer_uplink && asks_again_for(value, last);
+    if (!again) {
         sgr_lcsm_store_cut(store, 0, store->sent);
     }
     self->reader = self->answer_uplink;
@@ -221,7 +233,7 @@ static uint32_t hear_rreq(meter *self, const lcsm_packet *packet, const uint8_t 
         sgr_lcsm_store_forget(&self->node, store, value + at);
     }
     sgr_lcsm_put_pair(store->response, sgr_lcsm_pair(value));
-    if (!(value[LCSM_RREQ_FLAGS] & LCSM_HAS_PAYLOAD) || (again && sgr_lcsm_pair(value) == last)) {
+    if (!(value[LCSM_RREQ_FLAGS] & LCSM_HAS_PAYLOAD) || (again && sgr_lcsm_u16(value) == last)) {
         return 0;
     }
     const sgr_packet request = {
@@ -379,7 +391,7 @@ static void send(sgr_node *node, const sgr_packet *packet)
 {
     meter *self = (meter *)node;
     lcsm_store *store = &self->store;
-    size_t room = sgr_min(store->capacity, node->mtu - (uint32_t)LCSM_RRES_OVERHEAD);
+    uint32_t room = sgr_min(store->capacity, node->mtu - (uint32_t)LCSM_RRES_OVERHEAD);
     if (packet->length > room - LCSM_READING_SIZE) {
         sgr_drop(node, packet, SGR_LOSS_TOO_BIG);
         return;
@@ -461,7 +473,7 @@ static void layout(sgr_arena *arena, const sgr_setup *setup)
 {
     const sgr_lcsm_config *config = setup->config;
     arena->used = offsetof(meter, uplinks) + (config->concentrators * sizeof(uplink)) +
-                  LCSM_RESPONSE_SIZE + config->reading_bytes + 1;
+                  LCSM_RESPONSE_SIZE + (uint32_t)config->reading_bytes + 1;
 }
 
 static void start(sgr_node *node, const sgr_setup *setup, const uint8_t *saved)
@@ -482,7 +494,7 @@ static void start(sgr_node *node, const sgr_setup *setup, const uint8_t *saved)
     self->listen_ms = config->listen_ms;
     self->answer_wait_ms = config->answer_wait_ms;
     self->response_bytes =
-        (uint16_t)sgr_min(config->response_bytes, node->mtu - (uint32_t)LCSM_RRES_OVERHEAD);
+        (uint16_t)sgr_min(LCSM_RESPONSE_BYTES, node->mtu - (uint32_t)LCSM_RRES_OVERHEAD);
     self->nreq_copies = config->nreq_copies;
     self->dfread_copies = config->dfread_copies;
     self->uplink_count = config->concentrators;

@@ -18,7 +18,8 @@ static const struct {
 
 static bool value_fits(const lcsm_packet *packet)
 {
-    size_t at = shapes[packet->type - 1].value_octets;
+    /* A reading's length field could wrap a 16-bit size_t. */
+    uint32_t at = shapes[packet->type - 1].value_octets;
     if (at > packet->length) {
         return false;
     }
@@ -29,7 +30,7 @@ static bool value_fits(const lcsm_packet *packet)
         return (packet->length - at) % LCSM_NEIGHBOUR_SIZE == 0;
     }
     while (packet->type >= LCSM_RRES && at + LCSM_READING_SIZE <= packet->length) {
-        at += sgr_lcsm_reading_size(packet->value + at);
+        at += LCSM_READING_SIZE + (uint32_t)sgr_lcsm_u16(packet->value + at + LCSM_READING_LENGTH);
     }
     return at == packet->length;
 }

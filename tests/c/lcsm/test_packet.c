@@ -20,7 +20,7 @@ static size_t random_rreq(uint32_t *seed, uint8_t *addresses, lcsm_packet *packe
     packet->sender_layer = (uint8_t)draw(seed, LCSM_MAX_LAYERS);
     /* A low octet of FF beside a high one must not pass for the end of the route. */
     for (size_t at = 0; at < packet->route_octets + 2; at += 2) {
-        sgr_lcsm_put_u16(addresses + at, draw(seed, 2) ? 0xFF00 >> (8 * draw(seed, 2)) : at);
+        sgr_lcsm_put_u16(addresses + at, draw(seed, 2) ? 0xFF00U >> (8 * draw(seed, 2)) : at);
     }
     size_t header = sgr_lcsm_write_header(packet, bytes);
     memset(bytes + header, 0, packet->length);

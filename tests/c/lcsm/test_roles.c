@@ -124,6 +124,25 @@ TEST(more_requests_do_not_postpone_an_answer_and_one_seed_gives_different_delays
     probe_free(other);
 }
 
+TEST(a_list_of_neighbours_is_split_to_fit_the_smallest_frame)
+{
+    sgr_lcsm_config config = defaults_for(10);
+    probe *self = probe_new(sgr_lcsm_meter(), &config, meter, 2);
+    self->setup.mtu = 32;
+    probe_start(self);
+    hear(self, parent, BYTES(0, 1, 0, 3, 0xFF, 0xFF, 1, 5, 0, 9, 0, 7, 9, 9, 0, 0, 0, 9, 0, 1));
+    self->frame_count = 0;
+    for (uint8_t i = 10; i < 16; i++) {
+        hear(self, child, BYTES(0, i, 0, 3, 0xFF, 0xFF, 0, 2, 0, 1, 200, 0));
+    }
+    probe_advance(self, PROBE_SECOND);
+    /* An NLREP takes 16 octets, and 4 for each neighbour. */
+    assert_int_equal(self->frame_count, 2);
+    assert_int_equal(self->frames[0].frame.length, 16 + (4 * 4));
+    assert_int_equal(self->frames[1].frame.length, 16 + (2 * 4));
+    probe_free(self);
+}
+
 TEST(a_concentrator_acts_the_same_across_the_wrap_of_a_millisecond_clock)
 {
     sgr_lcsm_config config = defaults_for(10);
@@ -214,6 +233,7 @@ RUN_TESTS(
     cmocka_unit_test(a_meter_relays_only_what_names_it_and_comes_from_the_right_layer),
     cmocka_unit_test(a_stamped_meter_answers_only_the_next_discovery),
     cmocka_unit_test(more_requests_do_not_postpone_an_answer_and_one_seed_gives_different_delays),
+    cmocka_unit_test(a_list_of_neighbours_is_split_to_fit_the_smallest_frame),
     cmocka_unit_test(a_concentrator_acts_the_same_across_the_wrap_of_a_millisecond_clock),
     cmocka_unit_test(a_restart_with_the_same_seed_repeats_a_discovery_number_at_most_once),
     cmocka_unit_test(a_full_link_queue_ends_a_poll_by_name_and_breaks_no_link),

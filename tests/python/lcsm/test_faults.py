@@ -17,6 +17,32 @@ def test_a_restarted_concentrator_finds_everyone_again(remember):
     assert poll(net, "a", "b", "c") == {"delivered"}
 
 
+@pytest.mark.parametrize("remember", [True, False])
+def test_a_restarted_concentrator_is_not_sent_the_last_reading_again(remember):
+    net = network("r-a a-b", collection_interval_s=0)
+    assert poll(net, "b") == {"delivered"}
+    net.reboot("r", remember=remember)
+    net.advance(60)
+    # Its first RREQ is lost, so the first that the meter hears is marked as a repeat.
+    net.set_link("a", "b", pdr=0)
+    since_s, request = net.now_s, net.poll("b")
+    net.advance(0.05)
+    net.set_link("a", "b", pdr=1)
+    net.advance(5)
+    assert sent(net, "RREQ", since_s)[-1][1]["again"]
+    assert net.fate(request) == "delivered"
+    assert net.finish()["duplicates"] == 0
+
+
+def test_one_nreq_cannot_silence_a_meter_for_weeks():
+    net = network("r-a")
+    longest_spread = bytes.fromhex("abcd ffffffff 00")
+    net.inject("a", "r", packet("NREQ", net.address("r"), [], 0, longest_spread))
+    net.reboot("r")
+    net.advance(1800)
+    assert parents(net) == {"a": "r"}
+
+
 def test_a_replacement_concentrator_takes_over_meters_that_have_room_for_one():
     scenario = {
         "topology": graph("r-a a-b b-s") | {"roots": ["r", "s"]},

@@ -37,13 +37,15 @@ def test_lost_responses_are_asked_for_again_and_counted_once():
     assert result["duplicates"] == 0
 
 
-def test_a_command_whose_response_is_lost_is_carried_out_once():
-    net = network("r-a a-b", collection_interval_s=0)
+@pytest.mark.parametrize(("outage_s", "links_broken"), [(0.1, 0), (4, 1)])
+def test_a_command_whose_response_is_lost_is_carried_out_once(outage_s, links_broken):
+    net = network("r-a a-b", collection_interval_s=0, repair_delay_s=30)
     net.set_link("b", "a", pdr=0)
     command = net.send("r", "b")
-    net.advance(0.1)
+    net.advance(outage_s)
     net.set_link("b", "a", pdr=1)
-    net.advance(5)
+    net.advance(60)
+    assert net.counters("r")["link_broken"] == links_broken
     assert len([frame for frame, _ in sent(net, "RREQ") if frame.target == "b"]) > 1
     assert net.fate(command) == "delivered"
     assert net.finish()["duplicates"] == 0

@@ -76,6 +76,7 @@ def test_readings_come_back_as_they_were_packed():
         (packet("NLREP", A, [B, ROOT], 1, bytes(6)), "value"),
         (packet("RREQ", ROOT, [A], 0, bytes(5) + b"\1"), "value"),
         (packet("DFREAD", A, [], 0, bytes(6) + b"\1"), "value"),
+        (packet("DFREAD", A, [], 0, bytes(5) + b"\xff\xf9"), "value"),  # 65,536 octets in all
     ],
 )
 def test_malformed_packets_are_refused_with_the_cause(data, cause):
