@@ -26,20 +26,20 @@ static bool rank_inconsistent(const rpl *self, const sgr_ipv6 *packet)
  * multiply them at each hop. So a packet that is back with fewer hops left is inconsistent too. */
 static bool came_round(rpl *self, const sgr_ipv6 *packet)
 {
-    if (packet->head[packet->option_at] & RPL_DOWN) {
-        return false;
-    }
     if (!sgr_alive(self->node.now, self->relayed_until)) {
         memset(self->relayed, 0, sizeof self->relayed);
         self->relayed_until = sgr_expiry_after(
             &self->node, sgr_saturating_mul(self->config.retry_delay_ms, RELAYED_DELAYS));
     }
-    uint32_t digest = sgr_ipv6_get_u16(packet->head + IPV6_DESTINATION_AT - 2);
+    /* Turning down, or being sent back, may rightly take a packet past a node again. */
+    uint32_t leg = packet->head[packet->option_at] & (uint32_t)(RPL_DOWN | RPL_FORWARDING_ERROR);
+    uint32_t digest = (leg << 11U) ^ sgr_ipv6_get_u16(packet->head + IPV6_DESTINATION_AT - 2) ^
+                      ((uint32_t)packet->head[IPV6_HEADER - 1] << 24U);
     for (size_t i = 0; i < packet->tail_length && i < DIGESTED_OCTETS; i++) {
         digest = (digest ^ packet->tail[i]) * UINT32_C(0x01000193); /* FNV-1a's prime */
     }
     uint32_t *seen = &self->relayed[(digest >> 16U) % RPL_RELAYED];
-    uint32_t mark = digest << 8U | packet->head[IPV6_HOP_LIMIT_AT];
+    uint32_t mark = (digest & ~UINT32_C(0xFF)) | packet->head[IPV6_HOP_LIMIT_AT];
     bool again = *seen >> 8U == mark >> 8U && *seen > mark;
     *seen = again ? *seen : mark;
     return again;

@@ -151,7 +151,7 @@ struct rpl {
     rpl_dodag dodag;
     uint8_t address[IPV6_ADDRESS]; /* its first half is the DODAG's prefix */
 
-    /* Packets lately relayed upward: a digest, and the hop limit in the last octet. */
+    /* Packets lately relayed: a digest, and the hop limit in the last octet. */
     uint32_t relayed[RPL_RELAYED];
     sgr_expiry relayed_until;
     sgr_expiry errors_quiet_until;
