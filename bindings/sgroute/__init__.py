@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from sgroute.medium import media
     from sgroute.network import Network
     from sgroute.node import Node
+    from sgroute.papers import reproduce
     from sgroute.results import Results, Run
     from sgroute.running import inspect, run
     from sgroute.scenario import Scenario
@@ -40,6 +41,7 @@ __all__ = [
     "inspect",
     "media",
     "protocols",
+    "reproduce",
     "run",
     "sweep",
     "tune",
@@ -60,6 +62,7 @@ _HOMES = {
     "inspect": "running",
     "media": "medium",
     "protocols": "catalogue",
+    "reproduce": "papers",
     "run": "running",
     "sweep": "sweeps",
     "tune": "tuning",

@@ -1,0 +1,162 @@
+"""Speed against ns-3, Python's share, and growth with size. Each ratio is measured side by side.
+
+python tests/bench/speed.py [PART...]
+"""
+
+import argparse
+import json
+import os
+import resource
+import subprocess
+import sys
+import time
+import warnings
+from pathlib import Path
+
+import sgroute
+
+PROJECT = Path(__file__).resolve().parents[2]
+RADIO = PROJECT / "examples/scenarios/radio-500.toml"
+SIDES_M = {63: 1100, 125: 1580, 250: 2230, 500: 3160}
+
+
+def cpu_s():
+    """Of this process and its finished children, so that other work on the machine matters less."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
+
+
+def timed(*arguments, **keys):
+    started = cpu_s()
+    (run,) = sgroute.run(*arguments, **keys)
+    return run, cpu_s() - started
+
+
+def radio(nodes, protocol, engine):
+    """Python's loading and metrics are included for both engines."""
+    changes = {"topology.nodes": nodes, "topology.side_m": SIDES_M[nodes]}
+    repeats = 5 if engine == "native" else 1
+    run, seconds = min(
+        (timed(RADIO, protocol, engine=engine, changes=changes) for _ in range(repeats)),
+        key=lambda pair: pair[1],
+    )
+    print(
+        f"  {nodes} nodes, {protocol} on {engine}: {seconds:.3f} s, {run['frames']:,} frames, "
+        f"{run['pdr_reachable']:.2%} delivered, {run['control_bytes']:,} control bytes"
+    )
+    return seconds
+
+
+def against_ns3():
+    sgroute.run(
+        {"topology": {"generator": "random", "nodes": 2}, "duration_s": 1}, "ns3-olsr", engine="ns3"
+    )
+    stock = {nodes: radio(nodes, "ns3-olsr", "ns3") for nodes in (63, 250)}
+    for nodes, target in ((63, 100), (250, 1000)):
+        ratio = stock[nodes] / radio(nodes, "olsr", "native")
+        print(f"native olsr against ns-3's, {nodes} nodes: {ratio:,.0f} times faster ({target:,})")
+    ratio = radio(250, "loadng-ctp", "ns3") / radio(250, "loadng-ctp", "native")
+    print(f"loadng-ctp, native against ns3, 250 nodes: {ratio:,.0f} times faster (300)")
+    share = radio(250, "olsr", "ns3") / stock[250]
+    print(f"our OLSR inside ns-3, 250 nodes: {share:.2f} of the time of ns-3's own (0.5)")
+
+
+def python_share():
+    scenario = {"topology": {"generator": "random", "nodes": 500}}
+    sgroute.run(scenario, "loadng-ctp", changes={"duration_s": 1})  # imports
+    started = time.perf_counter()
+    (run,) = sgroute.run(scenario, "loadng-ctp")
+    whole = time.perf_counter() - started
+    print(
+        f"Python's share of a 500-node day of {whole:.2f} s: {1 - run['wall_s'] / whole:.0%} (33%)"
+    )
+
+
+def sweep_cores():
+    def seconds(jobs):
+        started = time.perf_counter()
+        sgroute.sweep(RADIO, protocols="loadng-ctp", runs=60, jobs=jobs)
+        return time.perf_counter() - started
+
+    print(f"a sweep on two cores against one: {seconds(1) / seconds(2):.2f} times (1.7)")
+
+
+def alone(scenario, protocol):
+    """One run in a process of its own, for its peak memory."""
+    command = [sys.executable, __file__, "--alone", json.dumps([scenario, protocol])]
+    return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+
+
+def measure_alone(scenario, protocol):
+    def peak_mib():
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+    sgroute.run({"topology": {"generator": "random"}, "duration_s": 1}, protocol)  # imports
+    idle = peak_mib()
+    run, seconds = timed(scenario, protocol)
+    keys = ("nodes", "reachable", "sent", "pdr_reachable", "frames")
+    figures = {"cpu_s": seconds, "peak_mib": peak_mib(), "used_mib": peak_mib() - idle}
+    print(json.dumps({key: run[key] for key in keys} | figures))
+
+
+def describe(protocol, run):
+    print(
+        f"  {protocol}, {run['nodes']:,} nodes ({run['reachable']:,} reachable), "
+        f"{run['sent']:,} sent: {run['pdr_reachable']:.2%} delivered, {run['cpu_s']:.1f} s, "
+        f"{1e6 * run['cpu_s'] / run['frames']:.2f} us a frame, "
+        f"{run['used_mib']:.0f} MiB above the interpreter, {run['peak_mib']:.0f} at peak"
+    )
+
+
+def growth():
+    def scenario(nodes, hours):
+        return {"topology": {"generator": "random", "nodes": nodes}, "duration_s": 3600 * hours}
+
+    for protocol in ("loadng-ctp", "rpl"):
+        small, large, long = (
+            alone(scenario(*size), protocol) for size in ((1000, 2), (10_000, 2), (1000, 20))
+        )
+        for run in (small, large, long):
+            describe(protocol, run)
+        slower = large["cpu_s"] / large["frames"] / (small["cpu_s"] / small["frames"])
+        each = 2**20 * (long["used_mib"] - small["used_mib"]) / (long["sent"] - small["sent"])
+        print(
+            f"{protocol}, ten times the meters: {slower:.2f} times as long a frame (2), "
+            f"{large['used_mib'] / small['used_mib']:.1f} times the memory (12); "
+            f"ten times as long: {each:.0f} more bytes for each more packet"
+        )
+
+
+def town():
+    """29,002 real meter positions, with roots spread over them by k-means."""
+    from scipy.cluster.vq import kmeans2, vq
+
+    from sgroute import topology
+
+    file = str(PROJECT.parent / "shared/data/brazil-meters/FloripaMetersCompleto29002.txt")
+    layout = topology.read(sgroute.Scenario(topology=file).topology)
+    centres, _ = kmeans2(layout.positions, len(layout.names) // 500, minit="points", seed=1)
+    roots = sorted({layout.names[node] for node in vq(centres, layout.positions)[0]})
+    scenario = {
+        "topology": {"file": file, "roots": roots},
+        "medium": {"name": "802.15.4", "range_m": 60},
+    }
+    print(f"a day with {len(roots)} roots (under 4,096 MiB):")
+    describe("rpl", alone(scenario, "rpl"))
+
+
+PARTS = {part.__name__: part for part in (against_ns3, python_share, sweep_cores, growth, town)}
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    sys.stdout.reconfigure(line_buffering=True)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    parser.add_argument("--alone", help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    if options.alone:
+        measure_alone(*json.loads(options.alone))
+    else:
+        print("Targets are in brackets.")
+        for name in options.parts or PARTS:
+            PARTS[name]()
