@@ -1,5 +1,20 @@
 #include "core/bytes.h"
 
+extern inline sgr_reader sgr_reader_of(const uint8_t *data, size_t length);
+extern inline void sgr_reader_fail(sgr_reader *reader);
+extern inline const uint8_t *sgr_read_bytes(sgr_reader *reader, size_t length);
+extern inline sgr_reader sgr_read_part(sgr_reader *reader, size_t length);
+extern inline uint8_t sgr_read_u8(sgr_reader *reader);
+extern inline uint16_t sgr_read_u16(sgr_reader *reader);
+extern inline uint32_t sgr_read_u32(sgr_reader *reader);
+extern inline sgr_writer sgr_writer_of(uint8_t *buffer, size_t capacity);
+extern inline int sgr_compare(const uint8_t *left, const uint8_t *right, size_t length);
+extern inline uint32_t sgr_min(uint32_t left, uint32_t right);
+extern inline uint32_t sgr_max(uint32_t left, uint32_t right);
+extern inline uint32_t sgr_clamp(uint32_t value, uint32_t low, uint32_t high);
+extern inline uint32_t sgr_saturating_add(uint32_t left, uint32_t right);
+extern inline bool sgr_sequence_newer(uint16_t candidate, uint16_t known);
+
 void sgr_write_bytes(sgr_writer *writer, const uint8_t *bytes, size_t length)
 {
     if (writer->failed || length > writer->capacity - writer->length) {
@@ -35,4 +50,10 @@ void sgr_patch_u16(sgr_writer *writer, size_t offset, size_t value)
     }
     writer->start[offset] = (uint8_t)(value >> 8U);
     writer->start[offset + 1] = (uint8_t)value;
+}
+
+uint32_t sgr_saturating_mul(uint32_t left, uint32_t right)
+{
+    uint64_t product = (uint64_t)left * right;
+    return product > UINT32_MAX ? UINT32_MAX : (uint32_t)product;
 }

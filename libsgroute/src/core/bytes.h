@@ -1,5 +1,8 @@
 /* Big-endian cursors over byte buffers. A cursor that runs past its end stays failed, reads zeros
- * and writes nothing, so a codec checks once, at the end. */
+ * and writes nothing, so a codec checks once, at the end.
+ *
+ * The inline functions have their one outlined copy in bytes.c. Were they static, a build for size
+ * would link a copy for each file. */
 #ifndef SGR_CORE_BYTES_H
 #define SGR_CORE_BYTES_H
 
@@ -22,19 +25,19 @@ typedef struct sgr_writer {
     bool failed;
 } sgr_writer;
 
-static inline sgr_reader sgr_reader_of(const uint8_t *data, size_t length)
+inline sgr_reader sgr_reader_of(const uint8_t *data, size_t length)
 {
     return (sgr_reader){.at = data, .left = length};
 }
 
-static inline void sgr_reader_fail(sgr_reader *reader)
+inline void sgr_reader_fail(sgr_reader *reader)
 {
     reader->failed = true;
     reader->left = 0;
 }
 
 /* The next `length` octets, or null. */
-static inline const uint8_t *sgr_read_bytes(sgr_reader *reader, size_t length)
+inline const uint8_t *sgr_read_bytes(sgr_reader *reader, size_t length)
 {
     if (length > reader->left || !reader->at) {
         sgr_reader_fail(reader);
@@ -47,31 +50,31 @@ static inline const uint8_t *sgr_read_bytes(sgr_reader *reader, size_t length)
 }
 
 /* A cursor over the next `length` octets. */
-static inline sgr_reader sgr_read_part(sgr_reader *reader, size_t length)
+inline sgr_reader sgr_read_part(sgr_reader *reader, size_t length)
 {
     const uint8_t *bytes = sgr_read_bytes(reader, length);
     return (sgr_reader){.at = bytes, .left = bytes ? length : 0, .failed = reader->failed};
 }
 
-static inline uint8_t sgr_read_u8(sgr_reader *reader)
+inline uint8_t sgr_read_u8(sgr_reader *reader)
 {
     const uint8_t *bytes = sgr_read_bytes(reader, 1);
     return bytes ? bytes[0] : 0;
 }
 
-static inline uint16_t sgr_read_u16(sgr_reader *reader)
+inline uint16_t sgr_read_u16(sgr_reader *reader)
 {
     const uint8_t *bytes = sgr_read_bytes(reader, 2);
     return bytes ? (uint16_t)((uint16_t)bytes[0] << 8U | bytes[1]) : 0;
 }
 
-static inline uint32_t sgr_read_u32(sgr_reader *reader)
+inline uint32_t sgr_read_u32(sgr_reader *reader)
 {
     uint32_t high = sgr_read_u16(reader);
     return high << 16U | sgr_read_u16(reader);
 }
 
-static inline sgr_writer sgr_writer_of(uint8_t *buffer, size_t capacity)
+inline sgr_writer sgr_writer_of(uint8_t *buffer, size_t capacity)
 {
     return (sgr_writer){.start = buffer, .capacity = capacity};
 }
@@ -85,7 +88,7 @@ void sgr_write_u32(sgr_writer *writer, uint32_t value);
 void sgr_patch_u16(sgr_writer *writer, size_t offset, size_t value);
 
 /* Like memcmp, but inlined: addresses are short and compared all the time. */
-static inline int sgr_compare(const uint8_t *left, const uint8_t *right, size_t length)
+inline int sgr_compare(const uint8_t *left, const uint8_t *right, size_t length)
 {
     for (size_t i = 0; i < length; i++) {
         if (left[i] != right[i]) {
@@ -95,35 +98,31 @@ static inline int sgr_compare(const uint8_t *left, const uint8_t *right, size_t 
     return 0;
 }
 
-static inline uint32_t sgr_min(uint32_t left, uint32_t right)
+inline uint32_t sgr_min(uint32_t left, uint32_t right)
 {
     return left < right ? left : right;
 }
 
-static inline uint32_t sgr_max(uint32_t left, uint32_t right)
+inline uint32_t sgr_max(uint32_t left, uint32_t right)
 {
     return left > right ? left : right;
 }
 
-static inline uint32_t sgr_clamp(uint32_t value, uint32_t low, uint32_t high)
+inline uint32_t sgr_clamp(uint32_t value, uint32_t low, uint32_t high)
 {
     return sgr_min(sgr_max(value, low), high);
 }
 
-static inline uint32_t sgr_saturating_add(uint32_t left, uint32_t right)
+inline uint32_t sgr_saturating_add(uint32_t left, uint32_t right)
 {
     return left > UINT32_MAX - right ? UINT32_MAX : left + right;
 }
 
-static inline uint32_t sgr_saturating_mul(uint32_t left, uint32_t right)
-{
-    uint64_t product = (uint64_t)left * right;
-    return product > UINT32_MAX ? UINT32_MAX : (uint32_t)product;
-}
+uint32_t sgr_saturating_mul(uint32_t left, uint32_t right);
 
 /* Whether a 16-bit sequence number is newer than another, across the wrap (LOADng section 8,
  * RFC 3626 section 19). */
-static inline bool sgr_sequence_newer(uint16_t candidate, uint16_t known)
+inline bool sgr_sequence_newer(uint16_t candidate, uint16_t known)
 {
     return candidate > known ? candidate - known <= INT16_MAX : known - candidate > INT16_MAX;
 }

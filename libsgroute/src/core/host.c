@@ -1,6 +1,9 @@
 /* A protocol's calls out to its host. */
 #include "core/protocol.h"
 
+extern inline bool sgr_same(const sgr_node *node, const uint8_t *left, const uint8_t *right);
+extern inline void sgr_copy_address(const sgr_node *node, uint8_t *to, const uint8_t *from);
+
 bool sgr_is_local(const sgr_node *node, const uint8_t *address)
 {
     return sgr_same(node, address, node->address) ||

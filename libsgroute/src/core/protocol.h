@@ -71,12 +71,12 @@ sgr_error sgr_node_enter(sgr_node *node, sgr_time now, bool arguments_valid);
 
 /* Addresses */
 
-static inline bool sgr_same(const sgr_node *node, const uint8_t *left, const uint8_t *right)
+inline bool sgr_same(const sgr_node *node, const uint8_t *left, const uint8_t *right)
 {
     return sgr_compare(left, right, node->address_length) == 0;
 }
 
-static inline void sgr_copy_address(const sgr_node *node, uint8_t *to, const uint8_t *from)
+inline void sgr_copy_address(const sgr_node *node, uint8_t *to, const uint8_t *from)
 {
     memmove(to, from, node->address_length);
 }
@@ -123,7 +123,7 @@ sgr_expiry sgr_expiry_after(const sgr_node *node, uint32_t milliseconds);
 
 static inline bool sgr_alive(sgr_time now, sgr_expiry expiry)
 {
-    return (now >> 20U) < expiry;
+    return (sgr_expiry)(now >> 20U) < expiry;
 }
 
 /* Random numbers */

@@ -38,8 +38,17 @@ sgr_expiry sgr_expiry_after(const sgr_node *node, uint32_t milliseconds)
     return (sgr_expiry)((node->now + sgr_ms(milliseconds)) >> 20U) + 1;
 }
 
+/* The low 32 bits of the quotient, by long division in 16-bit digits. A 64-bit division would link
+ * some 700 bytes of the compiler's library. */
+static uint32_t wrapped_ms(sgr_time time)
+{
+    uint32_t high = ((uint32_t)(time >> 32U) % 1000U) << 16U | (uint32_t)time >> 16U;
+    uint32_t low = (high % 1000U) << 16U | (uint16_t)time;
+    return (high / 1000U) << 16U | low / 1000U;
+}
+
 sgr_time sgr_time_from_ms32(sgr_time previous, uint32_t counter_ms)
 {
-    uint32_t elapsed_ms = counter_ms - (uint32_t)(previous / 1000U);
+    uint32_t elapsed_ms = counter_ms - wrapped_ms(previous);
     return previous + sgr_ms(elapsed_ms);
 }

@@ -232,6 +232,9 @@ TEST(a_wrapping_millisecond_counter_is_widened)
 {
     sgr_time before = sgr_time_from_ms32(0, UINT32_MAX - 4);
     assert_int_equal(sgr_time_from_ms32(before, 5) - before, 10000);
+    for (sgr_time time = 1; time < UINT64_MAX / 7; time = (7 * time) + 3) {
+        assert_int_equal(sgr_time_from_ms32(time, (uint32_t)(time / 1000) + 9) - time, 9000);
+    }
 }
 
 TEST(errors_losses_and_events_have_names)
