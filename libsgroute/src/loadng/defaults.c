@@ -102,10 +102,15 @@ void sgr_loadng_ctp_defaults(void *config, const sgr_network *network, bool root
 
 static bool types_distinct(const sgr_loadng_config *config)
 {
+    const uint8_t *types = config->message_types;
     for (size_t i = 0; i < SGR_COUNT_OF(config->message_types); i++) {
-        if (config->message_types[i] == LOADNG_HELLO_TYPE ||
-            memchr(config->message_types, config->message_types[i], i)) {
+        if (types[i] == LOADNG_HELLO_TYPE) {
             return false;
+        }
+        for (size_t earlier = 0; earlier < i; earlier++) {
+            if (types[earlier] == types[i]) {
+                return false;
+            }
         }
     }
     return true;
@@ -127,6 +132,9 @@ const char *sgr_loadng_limits_problem(const sgr_setup *setup)
 const char *sgr_loadng_core_problem(const sgr_setup *setup)
 {
     const sgr_loadng_config *config = setup->config;
+    if (setup->mtu && setup->mtu < sgr_loadng_least_mtu(setup->address_length)) {
+        return "mtu is too small for a message";
+    }
     if (!types_distinct(config)) {
         return "message_types must differ, and none can be 0";
     }

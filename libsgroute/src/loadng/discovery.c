@@ -51,8 +51,9 @@ static void request(loadng *self, loadng_task *task)
         sgr_timer_start(node, &task->due, self->next_rreq - node->now);
         return;
     }
-    loadng_message message = sgr_loadng_originate(self, LOADNG_RREQ, task->bytes);
-    sgr_copy_address(node, message.originator, sgr_loadng_task_body(self, task));
+    loadng_message message;
+    sgr_loadng_originate(self, LOADNG_RREQ, sgr_loadng_task_body(self, task), task->bytes,
+                         &message);
     message.repair = task->repair;
     if (self->config.smart_rreq && task->tries == 0) {
         message.flags = LOADNG_RREQ_SMART;

@@ -6,8 +6,7 @@ enum {
 };
 
 /* Section 11.1, less the sequence number. A hop limit of 0 should never have been sent. */
-bool sgr_loadng_acceptable(const loadng *self, const sgr_frame *frame,
-                           const loadng_message *message)
+static bool acceptable(const loadng *self, const sgr_frame *frame, const loadng_message *message)
 {
     return message->hop_limit > 0 && message->hop_count < UINT8_MAX &&
            !sgr_is_local(&self->node, message->originator) &&
@@ -50,8 +49,8 @@ static void acquit(loadng *self, const uint8_t *address)
     }
 }
 
-/* Section 11.2, steps 2 to 5 */
-uint32_t sgr_loadng_cross_link(const loadng *self, const sgr_frame *frame, loadng_message *message)
+/* Section 11.2, steps 2 to 5. Returns the link's cost. */
+static uint32_t cross_link(const loadng *self, const sgr_frame *frame, loadng_message *message)
 {
     bool suspect = is_suspect(self, frame->neighbour);
     uint32_t cost =
@@ -65,6 +64,17 @@ uint32_t sgr_loadng_cross_link(const loadng *self, const sgr_frame *frame, loadn
     message->has_metric = message->has_metric && self->config.metric != SGR_LOADNG_HOPS;
     message->metric = message->has_metric ? sgr_cost_add(message->metric, cost) : 0;
     return cost;
+}
+
+bool sgr_loadng_take_request(loadng *self, const sgr_frame *frame, loadng_message *message,
+                             loadng_news least)
+{
+    if (!acceptable(self, frame, message)) {
+        return false;
+    }
+    cross_link(self, frame, message);
+    return sgr_loadng_compare(self, &self->reverse, message) >= least &&
+           sgr_loadng_learn_reverse(self, message, frame->neighbour);
 }
 
 /* Sections 12.2 and 13.2 */
@@ -103,17 +113,11 @@ static const uint8_t *smart_next_hop(const loadng *self, const sgr_frame *frame,
 /* Section 12.2 */
 static void on_rreq(loadng *self, const sgr_frame *frame, loadng_message *message)
 {
-    if (!sgr_loadng_acceptable(self, frame, message)) {
+    if (!sgr_loadng_take_request(self, frame, message, LOADNG_BETTER)) {
         return;
     }
-    sgr_loadng_cross_link(self, frame, message);
-    if (sgr_loadng_compare(self, &self->reverse, message) < LOADNG_BETTER ||
-        !sgr_loadng_learn_reverse(self, message, frame->neighbour)) {
-        return;
-    }
-    if (!self->config.bidirectional_only &&
-        sgr_loadng_compare(self, &self->routes, message) >= LOADNG_BETTER) {
-        sgr_loadng_learn_route(self, message, frame->neighbour);
+    if (!self->config.bidirectional_only) {
+        sgr_loadng_offer_route(self, message, frame->neighbour);
     }
     if (sgr_is_local(&self->node, message->destination)) {
         sgr_loadng_schedule_reply(self, message, message->destination,
@@ -175,10 +179,10 @@ static void transmit_reply(loadng *self, loadng_message *reply)
 
 void sgr_loadng_reply(loadng *self, loadng_task *task)
 {
-    loadng_message reply = sgr_loadng_originate(self, LOADNG_RREP, task->bytes);
+    loadng_message reply;
+    sgr_loadng_originate(self, LOADNG_RREP, sgr_loadng_task_body(self, task), task->bytes, &reply);
     reply.has_metric = task->with_metric;
     reply.repair = task->repair;
-    sgr_copy_address(&self->node, reply.originator, sgr_loadng_task_body(self, task));
     transmit_reply(self, &reply);
 }
 
@@ -195,7 +199,7 @@ static void acknowledge(loadng *self, const loadng_message *reply, const uint8_t
  * without changing the newer route. */
 static void on_rrep(loadng *self, const sgr_frame *frame, loadng_message *message)
 {
-    if (!sgr_loadng_acceptable(self, frame, message)) {
+    if (!acceptable(self, frame, message)) {
         return;
     }
     /* Section 10: whoever sends us an RREP has heard our RREQ. */
@@ -203,10 +207,9 @@ static void on_rrep(loadng *self, const sgr_frame *frame, loadng_message *messag
     if (message->flags & LOADNG_RREP_ACK_REQUIRED) {
         acknowledge(self, message, frame->neighbour);
     }
-    uint32_t link = sgr_loadng_cross_link(self, frame, message);
-    loadng_news news = sgr_loadng_compare(self, &self->routes, message);
+    uint32_t link = cross_link(self, frame, message);
+    loadng_news news = sgr_loadng_offer_route(self, message, frame->neighbour);
     if (news >= LOADNG_BETTER) {
-        sgr_loadng_learn_route(self, message, frame->neighbour);
         sgr_loadng_learn_neighbour(self, frame->neighbour, link);
     }
     bool leads_there = sgr_loadng_usable(&self->routes, self->node.now, message->originator);

@@ -21,18 +21,17 @@ bool sgr_loadng_link_outcome(loadng *self, const uint8_t *neighbour, const sgr_o
     return broken;
 }
 
-static loadng_message new_error(const loadng *self, const uint8_t *destination,
-                                const uint8_t *unreachable)
+static void make_error(const loadng *self, const uint8_t *destination, const uint8_t *unreachable,
+                       loadng_message *error)
 {
-    loadng_message error = {
+    *error = (loadng_message){
         .type = LOADNG_RERR,
         .hop_limit = self->config.max_hops,
         .error_code = LOADNG_ERROR_NO_ROUTE,
     };
-    sgr_copy_address(&self->node, error.originator, self->node.address);
-    sgr_copy_address(&self->node, error.destination, destination);
-    sgr_copy_address(&self->node, error.unreachable, unreachable);
-    return error;
+    sgr_copy_address(&self->node, error->originator, self->node.address);
+    sgr_copy_address(&self->node, error->destination, destination);
+    sgr_copy_address(&self->node, error->unreachable, unreachable);
 }
 
 static void tell_children(loadng *self, const loadng_message *error)
@@ -46,7 +45,8 @@ static void tell_children(loadng *self, const loadng_message *error)
 void sgr_loadng_abandon_root(loadng *self, const uint8_t *address)
 {
     if (self->roots.count > 1 && sgr_table_find(&self->roots, address)) {
-        const loadng_message error = new_error(self, address, address);
+        loadng_message error;
+        make_error(self, address, address, &error);
         tell_children(self, &error);
     }
 }
@@ -61,7 +61,8 @@ static void report_error(loadng *self, const sgr_packet *packet)
     if (!via || node->now < self->next_rerr || sgr_is_local(node, packet->source)) {
         return;
     }
-    const loadng_message error = new_error(self, packet->source, packet->destination);
+    loadng_message error;
+    make_error(self, packet->source, packet->destination, &error);
     sgr_loadng_transmit(self, via, &error);
     self->next_rerr = node->now + sgr_ms(self->config.retry_delay_ms);
 }

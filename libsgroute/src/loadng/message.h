@@ -55,6 +55,13 @@ typedef struct loadng_message {
     const sgr_rfc5444_message *original;
 } loadng_message;
 
+/* Room for any unsigned packet that a router makes, since a HELLO can be split. The fixed part is
+ * an RREP's with a metric, and an RERR has three addresses. */
+static inline size_t sgr_loadng_least_mtu(uint8_t address_length)
+{
+    return 30 + (3U * address_length);
+}
+
 /* False if the message lacks a field or has one twice. A HELLO is left in `original`. */
 bool sgr_loadng_read(const sgr_rfc5444_message *wire, loadng_type type, loadng_message *message);
 

@@ -58,18 +58,18 @@ void sgr_loadng_tick(sgr_node *node)
 }
 
 /* Sections 8, 12.1 and 13.1 */
-loadng_message sgr_loadng_originate(loadng *self, loadng_type type, const uint8_t *destination)
+void sgr_loadng_originate(loadng *self, loadng_type type, const uint8_t *originator,
+                          const uint8_t *destination, loadng_message *message)
 {
-    loadng_message message = {
+    *message = (loadng_message){
         .type = type,
         .hop_limit = self->config.max_hops,
         .sequence = ++self->sequence,
         .has_metric = self->config.metric != SGR_LOADNG_HOPS,
     };
-    sgr_copy_address(&self->node, message.originator, self->node.address);
-    sgr_copy_address(&self->node, message.destination, destination);
+    sgr_copy_address(&self->node, message->originator, originator);
+    sgr_copy_address(&self->node, message->destination, destination);
     if (self->sequence % SAVE_INTERVAL == 1) {
         sgr_notify(&self->node, SGR_EVENT_SAVE, NULL, 0);
     }
-    return message;
 }

@@ -130,7 +130,8 @@ void sgr_loadng_start(sgr_node *node, const sgr_setup *setup, const uint8_t *sav
 void sgr_loadng_tick(sgr_node *node);
 void sgr_loadng_save(const sgr_node *node, uint8_t saved[SGR_SAVED_STATE]);
 /* A new RREQ or RREP from this router, with the next sequence number. */
-loadng_message sgr_loadng_originate(loadng *self, loadng_type type, const uint8_t *destination);
+void sgr_loadng_originate(loadng *self, loadng_type type, const uint8_t *originator,
+                          const uint8_t *destination, loadng_message *message);
 
 #define LOADNG_COMMON_OPERATIONS                                                          \
     .config_size = sizeof(sgr_loadng_config), .saved_tag = 'N', .stop = sgr_forward_stop, \
@@ -188,7 +189,8 @@ loadng_news sgr_loadng_compare(const loadng *self, const sgr_table *table,
                                const loadng_message *message);
 /* False if there was no room. */
 bool sgr_loadng_learn_reverse(loadng *self, const loadng_message *message, const uint8_t *via);
-void sgr_loadng_learn_route(loadng *self, const loadng_message *message, const uint8_t *via);
+/* Takes the message's path for data, if that is newer or better than the one known. */
+loadng_news sgr_loadng_offer_route(loadng *self, const loadng_message *message, const uint8_t *via);
 void sgr_loadng_learn_neighbour(loadng *self, const uint8_t *neighbour, uint32_t link_cost);
 /* `via` has acknowledged an RREP for `requester`, so the reverse route works both ways. */
 void sgr_loadng_confirm_reverse(loadng *self, const uint8_t *requester, const uint8_t *via);
@@ -200,11 +202,11 @@ const uint8_t *sgr_loadng_next_hop(const sgr_node *node, sgr_time now, const sgr
 bool sgr_loadng_next_route(const sgr_node *node, sgr_time now, size_t *cursor, sgr_route *route);
 
 /* exchange.c */
-bool sgr_loadng_acceptable(const loadng *self, const sgr_frame *frame,
-                           const loadng_message *message);
 uint32_t sgr_loadng_link_cost(const loadng *self, const sgr_frame *frame);
-/* Adds the last link to a message's hop count and metric. Returns that link's cost. */
-uint32_t sgr_loadng_cross_link(const loadng *self, const sgr_frame *frame, loadng_message *message);
+/* Adds the last link to an RREQ of any kind, and keeps its path as the way back. False if the RREQ
+ * is invalid, is less news than `least`, or finds no room. */
+bool sgr_loadng_take_request(loadng *self, const sgr_frame *frame, loadng_message *message,
+                             loadng_news least);
 void sgr_loadng_relay_flood(loadng *self, const sgr_frame *frame, const loadng_message *message);
 void sgr_loadng_schedule_reply(loadng *self, const loadng_message *request, const uint8_t *from,
                                sgr_time delay);

@@ -110,7 +110,7 @@ bool sgr_loadng_learn_reverse(loadng *self, const loadng_message *message, const
     return route != NULL;
 }
 
-void sgr_loadng_learn_route(loadng *self, const loadng_message *message, const uint8_t *via)
+static void learn_route(loadng *self, const loadng_message *message, const uint8_t *via)
 {
     sgr_node *node = &self->node;
     loadng_route *route = make_room(self, &self->routes, message->originator, true);
@@ -121,11 +121,23 @@ void sgr_loadng_learn_route(loadng *self, const loadng_message *message, const u
     if (!was_usable) {
         sgr_loadng_end_discovery(self, message->originator);
     }
-    if (!was_usable && is_root(self, message->originator)) {
+    if (!is_root(self, message->originator)) {
+        return;
+    }
+    if (!was_usable) {
         sgr_notify(node, SGR_EVENT_JOINED, message->originator, 0);
-    } else if (!same_way && is_root(self, message->originator)) {
+    } else if (!same_way) {
         sgr_notify(node, SGR_EVENT_PARENT_CHANGED, via, 0);
     }
+}
+
+loadng_news sgr_loadng_offer_route(loadng *self, const loadng_message *message, const uint8_t *via)
+{
+    loadng_news news = sgr_loadng_compare(self, &self->routes, message);
+    if (news >= LOADNG_BETTER) {
+        learn_route(self, message, via);
+    }
+    return news;
 }
 
 /* Section 11.2, steps 8.1.2 and 8.1.3. Read literally they erase a known sequence number and
@@ -141,7 +153,7 @@ void sgr_loadng_learn_neighbour(loadng *self, const uint8_t *neighbour, uint32_t
         .metric = link_cost,
     };
     sgr_copy_address(&self->node, link.originator, neighbour);
-    sgr_loadng_learn_route(self, &link, neighbour);
+    sgr_loadng_offer_route(self, &link, neighbour);
     loadng_route *route = sgr_table_find(&self->routes, neighbour);
     route->sequence_until = 0;
 }
@@ -161,9 +173,7 @@ void sgr_loadng_confirm_reverse(loadng *self, const uint8_t *requester, const ui
         .metric = reverse->metric,
     };
     sgr_copy_address(&self->node, request.originator, requester);
-    if (sgr_loadng_compare(self, &self->routes, &request) >= LOADNG_BETTER) {
-        sgr_loadng_learn_route(self, &request, via);
-    }
+    sgr_loadng_offer_route(self, &request, via);
 }
 
 /* Section 9 */

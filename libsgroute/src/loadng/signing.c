@@ -8,8 +8,6 @@
 enum {
     /* Room for the longest packet with both signatures: each has two TLVs, and the ICV. */
     MAX_SIGNED_PACKET = LOADNG_MAX_PACKET + (2 * (20 + SGR_MAX_ICV)),
-    /* An RERR, less its three addresses. No other message of ours has to be longer. */
-    LONGEST_FIXED_PART = 30,
 };
 
 typedef struct sender {
@@ -48,8 +46,7 @@ const char *sgr_loadng_signing_problem(const sgr_setup *setup)
     if (settings->max_age_ms > config->sequence_hold_ms / 2) {
         return "max_age must be at most half of sequence_hold";
     }
-    size_t longest =
-        LONGEST_FIXED_PART + (3U * setup->address_length) + sgr_rfc7182_overhead(settings);
+    size_t longest = sgr_loadng_least_mtu(setup->address_length) + sgr_rfc7182_overhead(settings);
     return setup->mtu && setup->mtu < longest ? "mtu is too small for a signed message" : NULL;
 }
 

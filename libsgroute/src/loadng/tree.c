@@ -118,12 +118,7 @@ static void await_build(loadng *self, const uint8_t *root)
 static void on_trigger(loadng *self, const sgr_frame *frame, loadng_message *message)
 {
     sgr_neighbour_heard(&self->node, &self->neighbours, frame, self->config.link_hold_ms, false);
-    if (!sgr_loadng_acceptable(self, frame, message)) {
-        return;
-    }
-    sgr_loadng_cross_link(self, frame, message);
-    if (sgr_loadng_compare(self, &self->reverse, message) != LOADNG_NEWER ||
-        !sgr_loadng_learn_reverse(self, message, frame->neighbour)) {
+    if (!sgr_loadng_take_request(self, frame, message, LOADNG_NEWER)) {
         return;
     }
     pin_sender(self, frame);
@@ -136,18 +131,12 @@ static void on_trigger(loadng *self, const sgr_frame *frame, loadng_message *mes
 /* CT 10.2 */
 static void on_build(loadng *self, const sgr_frame *frame, loadng_message *message)
 {
-    if (!sgr_loadng_acceptable(self, frame, message) || !is_symmetric(self, frame->neighbour)) {
-        return;
-    }
-    sgr_loadng_cross_link(self, frame, message);
-    if (sgr_loadng_compare(self, &self->reverse, message) < LOADNG_BETTER ||
-        !sgr_loadng_learn_reverse(self, message, frame->neighbour)) {
+    if (!is_symmetric(self, frame->neighbour) ||
+        !sgr_loadng_take_request(self, frame, message, LOADNG_BETTER)) {
         return;
     }
     note_root(self, message->originator);
-    if (sgr_loadng_compare(self, &self->routes, message) >= LOADNG_BETTER) {
-        sgr_loadng_learn_route(self, message, frame->neighbour);
-    }
+    sgr_loadng_offer_route(self, message, frame->neighbour);
     sgr_loadng_relay_flood(self, frame, message);
     if ((message->flags & LOADNG_RREQ_WANTS_RREP) || self->config.downward_routes) {
         /* The reply waits for the flood to pass, so that it takes the final parent. */
@@ -180,7 +169,8 @@ static void next_root_step(loadng *self, enum root_step step, sgr_time delay)
 
 static void originate_flood(loadng *self, uint8_t flags)
 {
-    loadng_message message = sgr_loadng_originate(self, LOADNG_RREQ, self->node.address);
+    loadng_message message;
+    sgr_loadng_originate(self, LOADNG_RREQ, self->node.address, self->node.address, &message);
     message.flags = flags;
     self->root_echoed = false;
     sgr_loadng_transmit(self, NULL, &message);

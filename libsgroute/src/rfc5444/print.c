@@ -80,10 +80,18 @@ static void print_message(sgr_printer *out, sgr_rfc5444_message *message)
 
 static const char *print_packet(const uint8_t *data, size_t length, sgr_printer *out)
 {
+    static const char *const phrases[] = {
+        [SGR_RFC5444_BAD_VERSION] = "unknown version",
+        [SGR_RFC5444_BAD_PACKET_HEADER] = "bad packet header",
+        [SGR_RFC5444_BAD_MESSAGE_SIZE] = "bad message size",
+        [SGR_RFC5444_BAD_MESSAGE_TLV] = "bad message TLV",
+        [SGR_RFC5444_BAD_ADDRESS_BLOCK] = "bad address block",
+        [SGR_RFC5444_BAD_ADDRESS_TLV] = "bad address TLV",
+    };
     sgr_rfc5444_packet packet;
-    const char *problem = sgr_rfc5444_read_packet(data, length, &packet);
-    if (problem) {
-        return problem;
+    sgr_rfc5444_flaw flaw = sgr_rfc5444_read_packet(data, length, &packet);
+    if (flaw) {
+        return phrases[flaw];
     }
     out->number(out, "version", packet.flags >> 4U);
     print_optional(out, "seq_num", packet.flags & SGR_RFC5444_PACKET_HAS_SEQUENCE, packet.sequence);

@@ -189,27 +189,28 @@ static bool tlvs_valid(sgr_reader tlvs, uint8_t addresses)
     return !tlvs.failed;
 }
 
-static const char *message_problem(sgr_rfc5444_message *message)
+static sgr_rfc5444_flaw message_flaw(sgr_rfc5444_message *message)
 {
     if (!tlvs_valid(message->tlvs, 0)) {
-        return "bad message TLV";
+        return SGR_RFC5444_BAD_MESSAGE_TLV;
     }
     sgr_rfc5444_block block;
     while (sgr_rfc5444_next_block(&message->blocks, message->address_length, &block)) {
         if (!tlvs_valid(block.tlvs, block.count)) {
-            return "bad address TLV";
+            return SGR_RFC5444_BAD_ADDRESS_TLV;
         }
     }
-    return message->blocks.failed ? "bad address block" : NULL;
+    return message->blocks.failed ? SGR_RFC5444_BAD_ADDRESS_BLOCK : SGR_RFC5444_SOUND;
 }
 
 /* Section 5.1 */
-const char *sgr_rfc5444_read_packet(const uint8_t *data, size_t length, sgr_rfc5444_packet *packet)
+sgr_rfc5444_flaw sgr_rfc5444_read_packet(const uint8_t *data, size_t length,
+                                         sgr_rfc5444_packet *packet)
 {
     sgr_reader reader = sgr_reader_of(data, length);
     *packet = (sgr_rfc5444_packet){.flags = sgr_read_u8(&reader)};
     if (packet->flags >> 4U != 0) {
-        return "unknown version";
+        return SGR_RFC5444_BAD_VERSION;
     }
     if (packet->flags & SGR_RFC5444_PACKET_HAS_SEQUENCE) {
         packet->sequence = sgr_read_u16(&reader);
@@ -218,15 +219,15 @@ const char *sgr_rfc5444_read_packet(const uint8_t *data, size_t length, sgr_rfc5
         packet->tlvs = read_tlv_block(&reader);
     }
     if (reader.failed || !tlvs_valid(packet->tlvs, 0)) {
-        return "bad packet header";
+        return SGR_RFC5444_BAD_PACKET_HEADER;
     }
     packet->messages = reader;
     sgr_rfc5444_message message;
     while (sgr_rfc5444_next_message(&reader, &message)) {
-        const char *problem = message_problem(&message);
-        if (problem) {
-            return problem;
+        sgr_rfc5444_flaw flaw = message_flaw(&message);
+        if (flaw) {
+            return flaw;
         }
     }
-    return reader.failed ? "bad message size" : NULL;
+    return reader.failed ? SGR_RFC5444_BAD_MESSAGE_SIZE : SGR_RFC5444_SOUND;
 }

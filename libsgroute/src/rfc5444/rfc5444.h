@@ -89,8 +89,18 @@ typedef struct sgr_rfc5444_tlv {
     const uint8_t *value; /* null if it has none */
 } sgr_rfc5444_tlv;
 
-/* Returns null, or a phrase that says what is malformed. */
-const char *sgr_rfc5444_read_packet(const uint8_t *data, size_t length, sgr_rfc5444_packet *packet);
+typedef enum sgr_rfc5444_flaw {
+    SGR_RFC5444_SOUND = 0,
+    SGR_RFC5444_BAD_VERSION,
+    SGR_RFC5444_BAD_PACKET_HEADER,
+    SGR_RFC5444_BAD_MESSAGE_SIZE,
+    SGR_RFC5444_BAD_MESSAGE_TLV,
+    SGR_RFC5444_BAD_ADDRESS_BLOCK,
+    SGR_RFC5444_BAD_ADDRESS_TLV,
+} sgr_rfc5444_flaw;
+
+sgr_rfc5444_flaw sgr_rfc5444_read_packet(const uint8_t *data, size_t length,
+                                         sgr_rfc5444_packet *packet);
 
 /* Each takes the next element from a cursor. False at the end; the cursor fails at bad bytes. */
 bool sgr_rfc5444_next_message(sgr_reader *messages, sgr_rfc5444_message *message);

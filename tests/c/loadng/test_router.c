@@ -165,6 +165,14 @@ static bool refused(const sgr_protocol *protocol, const sgr_loadng_config *confi
     return has_problem;
 }
 
+TEST(an_mtu_that_no_rrep_fits_is_refused)
+{
+    /* Appendix B: a packet header, 20 octets, two addresses and an 8-octet metric TLV make 33. */
+    const sgr_loadng_config config = defaults_of(sgr_loadng());
+    assert_true(refused(sgr_loadng(), &config, 32));
+    assert_false(refused(sgr_loadng(), &config, 36));
+}
+
 TEST(a_router_told_to_sign_never_runs_without_signing)
 {
     sgr_loadng_config config = signing_config(sgr_loadng_ctp_full());
@@ -226,6 +234,7 @@ TEST(an_rrep_waits_for_room_in_the_link_layer)
 
 RUN_TESTS(cmocka_unit_test(a_malformed_frame_is_counted_and_changes_no_octet_of_state),
           cmocka_unit_test(a_millisecond_counter_that_wraps_changes_nothing),
+          cmocka_unit_test(an_mtu_that_no_rrep_fits_is_refused),
           cmocka_unit_test(a_router_told_to_sign_never_runs_without_signing),
           cmocka_unit_test(when_the_cryptography_fails_nothing_is_sent),
           cmocka_unit_test(a_lean_router_refuses_what_it_does_not_link),

@@ -81,43 +81,44 @@ TEST(tlvs_of_appendix_c2)
     check_tlv(BYTES(9, 32, 1, 2), BYTES(0, 0, 0, 0));
 }
 
-static const char *problem(const uint8_t *bytes, size_t length)
+static sgr_rfc5444_flaw flaw(const uint8_t *bytes, size_t length)
 {
     sgr_rfc5444_packet packet;
-    const char *found = sgr_rfc5444_read_packet(bytes, length, &packet);
-    return found ? found : "none";
+    return sgr_rfc5444_read_packet(bytes, length, &packet);
 }
 
 /* Wraps an address block, with its TLV block, in a message for 1-octet addresses. */
-static const char *block_problem(const uint8_t *block, size_t length)
+static sgr_rfc5444_flaw block_flaw(const uint8_t *block, size_t length)
 {
     uint8_t packet[32] = {0, 1, 0, 0, (uint8_t)(6 + length), 0, 0};
     memcpy(packet + 7, block, length);
-    return problem(packet, 7 + length);
+    return flaw(packet, 7 + length);
 }
 
 TEST(each_rule_of_section_5_is_enforced)
 {
-    assert_string_equal(problem(BYTES(0)), "none");
-    assert_string_equal(problem(NULL, 0), "bad packet header");
-    assert_string_equal(problem(BYTES(0x10)), "unknown version");
-    assert_string_equal(problem(BYTES(8, 0)), "bad packet header");
-    assert_string_equal(problem(BYTES(4, 0, 3, 1, 0x40, 0)), "bad packet header");
-    assert_string_equal(problem(BYTES(0, 1, 0, 0, 3)), "bad message size");
-    assert_string_equal(problem(BYTES(0, 1, 0, 0, 7, 0, 0)), "bad message size");
-    assert_string_equal(problem(BYTES(0, 1, 0x80, 0, 6, 0, 0)), "bad message size");
-    assert_string_equal(problem(BYTES(0, 1, 0, 0, 8, 0, 2, 1, 0x08)), "bad message TLV");
+    assert_int_equal(flaw(BYTES(0)), SGR_RFC5444_SOUND);
+    assert_int_equal(flaw(NULL, 0), SGR_RFC5444_BAD_PACKET_HEADER);
+    assert_int_equal(flaw(BYTES(0x10)), SGR_RFC5444_BAD_VERSION);
+    assert_int_equal(flaw(BYTES(8, 0)), SGR_RFC5444_BAD_PACKET_HEADER);
+    assert_int_equal(flaw(BYTES(4, 0, 3, 1, 0x40, 0)), SGR_RFC5444_BAD_PACKET_HEADER);
+    assert_int_equal(flaw(BYTES(0, 1, 0, 0, 3)), SGR_RFC5444_BAD_MESSAGE_SIZE);
+    assert_int_equal(flaw(BYTES(0, 1, 0, 0, 7, 0, 0)), SGR_RFC5444_BAD_MESSAGE_SIZE);
+    assert_int_equal(flaw(BYTES(0, 1, 0x80, 0, 6, 0, 0)), SGR_RFC5444_BAD_MESSAGE_SIZE);
+    assert_int_equal(flaw(BYTES(0, 1, 0, 0, 8, 0, 2, 1, 0x08)), SGR_RFC5444_BAD_MESSAGE_TLV);
 
-    assert_string_equal(block_problem(BYTES(1, 0, A, 0, 0)), "none");
-    assert_string_equal(block_problem(BYTES(0, 0, 0, 0)), "bad address block");
-    assert_string_equal(block_problem(BYTES(1, 0x80, 2, A, B, 0, 0)), "bad address block");
-    assert_string_equal(block_problem(BYTES(1, 0x60, 1, A, 0, 0)), "bad address block");
-    assert_string_equal(block_problem(BYTES(1, 0x18, A, 8, 0, 0)), "bad address block");
-    assert_string_equal(block_problem(BYTES(1, 0x10, A, 9, 0, 0)), "bad address block");
-    assert_string_equal(block_problem(BYTES(1, 0, A, 0, 3, 9, 0x40, 1)), "bad address TLV");
-    assert_string_equal(block_problem(BYTES(1, 0, A, 0, 4, 9, 0x60, 0, 0)), "bad address TLV");
-    assert_string_equal(block_problem(BYTES(2, 0, A, B, 0, 4, 9, 0x20, 1, 0)), "bad address TLV");
-    assert_string_equal(block_problem(BYTES(2, 0, A, B, 0, 4, 9, 0x14, 1, 7)), "bad address TLV");
+    assert_int_equal(block_flaw(BYTES(1, 0, A, 0, 0)), SGR_RFC5444_SOUND);
+    assert_int_equal(block_flaw(BYTES(0, 0, 0, 0)), SGR_RFC5444_BAD_ADDRESS_BLOCK);
+    assert_int_equal(block_flaw(BYTES(1, 0x80, 2, A, B, 0, 0)), SGR_RFC5444_BAD_ADDRESS_BLOCK);
+    assert_int_equal(block_flaw(BYTES(1, 0x60, 1, A, 0, 0)), SGR_RFC5444_BAD_ADDRESS_BLOCK);
+    assert_int_equal(block_flaw(BYTES(1, 0x18, A, 8, 0, 0)), SGR_RFC5444_BAD_ADDRESS_BLOCK);
+    assert_int_equal(block_flaw(BYTES(1, 0x10, A, 9, 0, 0)), SGR_RFC5444_BAD_ADDRESS_BLOCK);
+    assert_int_equal(block_flaw(BYTES(1, 0, A, 0, 3, 9, 0x40, 1)), SGR_RFC5444_BAD_ADDRESS_TLV);
+    assert_int_equal(block_flaw(BYTES(1, 0, A, 0, 4, 9, 0x60, 0, 0)), SGR_RFC5444_BAD_ADDRESS_TLV);
+    assert_int_equal(block_flaw(BYTES(2, 0, A, B, 0, 4, 9, 0x20, 1, 0)),
+                     SGR_RFC5444_BAD_ADDRESS_TLV);
+    assert_int_equal(block_flaw(BYTES(2, 0, A, B, 0, 4, 9, 0x14, 1, 7)),
+                     SGR_RFC5444_BAD_ADDRESS_TLV);
 }
 
 static uint32_t below(uint32_t *seed, uint32_t bound)
@@ -175,7 +176,8 @@ static void check_sample(const sgr_writer *written, const sample *made)
     sgr_rfc5444_message message;
     sgr_rfc5444_tlv tlv;
     sgr_rfc5444_block block;
-    assert_null(sgr_rfc5444_read_packet(written->start, written->length, &packet));
+    assert_int_equal(sgr_rfc5444_read_packet(written->start, written->length, &packet),
+                     SGR_RFC5444_SOUND);
     assert_int_equal(packet.sequence, made->header.sequence);
     assert_true(sgr_rfc5444_next_message(&packet.messages, &message));
     assert_int_equal(message.type, made->header.type);
@@ -206,7 +208,7 @@ TEST(random_packets_come_back_whole_and_never_in_part)
         check_sample(&writer, &made);
 
         size_t cut = 4 + below(&seed, (uint32_t)writer.length - 4);
-        assert_string_not_equal(problem(buffer, cut), "none");
+        assert_int_not_equal(flaw(buffer, cut), SGR_RFC5444_SOUND);
         writer = sgr_writer_of(buffer + sizeof buffer - cut, cut);
         write_sample(&writer, &made);
         assert_true(writer.failed);
