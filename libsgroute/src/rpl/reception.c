@@ -127,6 +127,10 @@ bool sgr_rpl_receive(sgr_node *node, const sgr_frame *frame)
 /* Going up, data outlasts the search for another parent. Going down it has one way only. */
 static uint32_t retries_allowed(const rpl *self, const sgr_ipv6 *packet)
 {
+    /* Each try may make a copy, and a packet that is sent back has its way to go twice more. */
+    if (packet->option_at && (packet->head[packet->option_at] & RPL_FORWARDING_ERROR)) {
+        return 0;
+    }
     bool up = sgr_rpl_type_of(packet) == RPL_DATA && packet->option_at && !packet->routing_at &&
               !(packet->head[packet->option_at] & RPL_DOWN);
     return sgr_min(self->config.packet_retries,
