@@ -96,7 +96,7 @@ static uint32_t keep_usable(olsr *self, olsr_arc *arcs, uint32_t count)
 static bool adopt(olsr *self, olsr_list *list, uint32_t count)
 {
     const olsr_arc *arcs = &self->arcs[self->arcs_used + 1];
-    size_t size = count * sizeof *arcs;
+    size_t size = (size_t)count * sizeof *arcs;
     if (count == list->count && memcmp(&self->arcs[list->start], arcs, size) == 0) {
         return false;
     }

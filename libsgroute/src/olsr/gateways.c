@@ -19,6 +19,13 @@ static bool holds(const olsr_association *association, sgr_time now, uint32_t ad
            ((address ^ association->network) & association->netmask) == 0;
 }
 
+/* Whether an association covers the whole of the head-end's network. */
+static bool leads_to_head_end(const olsr *self, const olsr_association *association)
+{
+    return association->netmask <= head_end_netmask(self) &&
+           holds(association, self->node.now, head_end(self));
+}
+
 static void forget_lapsed(olsr *self)
 {
     for (size_t i = self->association_count; i-- > 0;) {
@@ -28,9 +35,10 @@ static void forget_lapsed(olsr *self)
     }
 }
 
-/* Section 12.5. A full set refuses newcomers. */
+/* Section 12.5. In a full set, only a gateway takes the place of another network. */
 static void associate(olsr *self, const olsr_association *heard)
 {
+    olsr_association *dispensable = NULL;
     for (size_t i = 0; i < self->association_count; i++) {
         olsr_association *known = &self->associations[i];
         if (known->gateway == heard->gateway && known->network == heard->network &&
@@ -38,11 +46,15 @@ static void associate(olsr *self, const olsr_association *heard)
             known->until = heard->until;
             return;
         }
+        dispensable = leads_to_head_end(self, known) ? dispensable : known;
     }
-    if (self->association_count == self->config.networks) {
-        sgr_count_table_full(&self->node);
-    } else {
+    if (self->association_count < self->config.networks) {
         self->associations[self->association_count++] = *heard;
+        return;
+    }
+    sgr_count_table_full(&self->node);
+    if (dispensable && leads_to_head_end(self, heard)) {
+        *dispensable = *heard;
     }
 }
 
@@ -104,11 +116,11 @@ static bool names_gateway(const olsr *self, size_t index)
 {
     const olsr_association *own = &self->associations[index];
     for (const olsr_association *other = self->associations; other < own; other++) {
-        if (other->gateway == own->gateway && holds(other, self->node.now, head_end(self))) {
+        if (other->gateway == own->gateway && leads_to_head_end(self, other)) {
             return false;
         }
     }
-    return holds(own, self->node.now, head_end(self));
+    return leads_to_head_end(self, own);
 }
 
 static uint32_t gateway_cost(const void *node, size_t index)
@@ -153,7 +165,7 @@ void sgr_olsr_review_gateways(olsr *self)
     forget_lapsed(self);
     bool announced = false;
     for (size_t i = 0; i < self->association_count && !announced; i++) {
-        announced = holds(&self->associations[i], self->node.now, head_end(self));
+        announced = leads_to_head_end(self, &self->associations[i]);
     }
     if (!self->node.root && announced != self->joined) {
         choose_gateway(self, &(const sgr_gateway_choice){.rule = SGR_GATEWAY_BEST});

@@ -71,7 +71,7 @@ bool sgr_mara_reports_differ(uint8_t one, uint8_t other)
 mara_choice sgr_mara_choose(uint8_t report, uint16_t deviation)
 {
     uint8_t probed = report >> RATIO_BITS;
-    uint16_t measured = (uint16_t)((report & RATIO_FULL) * SGR_RATIO_ONE / RATIO_FULL);
+    uint16_t measured = (uint16_t)((uint32_t)(report & RATIO_FULL) * SGR_RATIO_ONE / RATIO_FULL);
     int32_t score = score_of(measured);
     mara_choice best = {0};
     for (uint8_t rate = 0; rate <= probed; rate++) {

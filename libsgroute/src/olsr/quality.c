@@ -5,8 +5,10 @@ enum {
     RESTART_GAP = 256, /* a longer jump in a neighbour's numbers means that it restarted */
     LQI_SAMPLES = 16,  /* the weight of the first packet's signal quality */
     LQ_FULL = 255,
-    TO_RATIO = SGR_RATIO_ONE / LQ_FULL,
 };
+
+/* Unsigned, because a full LQ times this overflows a 16-bit int. */
+#define TO_RATIO (SGR_RATIO_ONE / LQ_FULL)
 
 static mara_choice mara_choice_of(const olsr *self, const olsr_quality *quality)
 {

@@ -92,6 +92,45 @@ TEST(the_longest_prefix_wins_and_lapses_on_any_clock)
     }
 }
 
+/* The neighbour that a reading for any gateway is given to, or 0. */
+static uint8_t first_hop_of_reading(probe *self)
+{
+    self->frame_count = 0;
+    probe_send(self, NULL, BYTES(1));
+    return self->frame_count > 0 ? self->frames[0].neighbour[3] : 0;
+}
+
+TEST(other_networks_do_not_keep_a_gateway_out_of_a_full_set)
+{
+    sgr_olsr_config config = defaults();
+    config.networks = 1;
+    probe *self = start(&config, 0, 0);
+    for (uint8_t from = 2; from <= 4; from++) {
+        greet(self, from);
+    }
+    announce(self, 2, 44, 255);
+    announce(self, 3, 0, 0);
+    announce(self, 4, 45, 255);
+    assert_int_equal(first_hop_of_reading(self), 3);
+    assert_int_equal(self->events[SGR_EVENT_TABLE_FULL], 2);
+    probe_free(self);
+}
+
+TEST(part_of_the_head_ends_network_makes_no_gateway)
+{
+    sgr_olsr_config config = defaults();
+    config.head_end[0] = 44;
+    config.head_end_prefix = 7;
+    probe *self = start(&config, 0, 0);
+    greet(self, 2);
+    greet(self, 3);
+    announce(self, 2, 44, 0xFF);
+    assert_int_equal(first_hop_of_reading(self), 0);
+    announce(self, 3, 44, 0xFE);
+    assert_int_equal(first_hop_of_reading(self), 3);
+    probe_free(self);
+}
+
 TEST(small_frames_split_hellos_and_tcs_and_lose_no_link)
 {
     sgr_olsr_config config = defaults();
@@ -180,5 +219,7 @@ TEST(arbitrary_messages_and_tiny_tables_leave_routes_sound)
 RUN_TESTS(cmocka_unit_test(times_have_the_codes_of_section_18_3),
           cmocka_unit_test(mara_falls_back_when_the_curve_says_that_a_slower_rate_is_quicker),
           cmocka_unit_test(the_longest_prefix_wins_and_lapses_on_any_clock),
+          cmocka_unit_test(other_networks_do_not_keep_a_gateway_out_of_a_full_set),
+          cmocka_unit_test(part_of_the_head_ends_network_makes_no_gateway),
           cmocka_unit_test(small_frames_split_hellos_and_tcs_and_lose_no_link),
           cmocka_unit_test(arbitrary_messages_and_tiny_tables_leave_routes_sound))

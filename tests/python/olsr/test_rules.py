@@ -116,6 +116,20 @@ def test_a_calm_network_slows_down_without_a_gap_and_a_change_wakes_it():
     assert path(net, "c", "r") == ["c", "a", "r"]
 
 
+def test_probes_have_their_size_and_bundles_their_limit():
+    def frames(**parameters):
+        net = network("r-a a-b b-c c-d", capture=True, metric="mara", **parameters)
+        net.advance(60)
+        return net.frames
+
+    def most_messages(found):
+        return max(len(sgroute.decode("olsr", frame.data)["messages"]) for frame in found)
+
+    unbundled = frames(bundle_bytes=0, probe_bytes=200)
+    assert {len(frame.data) for frame in unbundled if frame.message == "PROBE"} == {200}
+    assert most_messages(unbundled) == 1 < most_messages(frames())
+
+
 def test_etx_goes_round_a_lossy_link_that_hop_count_takes():
     topology = {"links": graph("r-a a-b")["links"] + graph("r-b", pdr=0.5)["links"]}
     for metric, way in (("hops", ["b", "r"]), ("etx", ["b", "a", "r"])):
