@@ -67,7 +67,8 @@ MaraWifiManager::DoGetDataTxVector(WifiRemoteStation* station,
     vector.SetMode(mode);
     vector.SetTxPowerLevel(GetDefaultTxPowerLevel());
     vector.SetPreambleType(WIFI_PREAMBLE_LONG);
-    vector.SetChannelWidth(spread ? 22 : std::min<double>(GetPhy()->GetChannelWidth(), 20));
+    using Width = ChannelWidth<WifiRemoteStationManager>;
+    vector.SetChannelWidth(spread ? Width{22} : std::min(GetPhy()->GetChannelWidth(), Width{20}));
     vector.SetNTx(1);
     vector.SetNss(1);
     return vector;

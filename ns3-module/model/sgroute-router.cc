@@ -297,7 +297,7 @@ Router::PrintRoutes(std::ostream& stream, Time::Unit unit) const
 }
 
 void
-Router::SetBatteryCallback(Callback<double> remaining)
+Router::SetBatteryCallback(const Callback<double>& remaining)
 {
     m_battery = remaining;
 }

@@ -65,7 +65,7 @@ class Router : public Object
     void PrintRoutes(std::ostream& stream, Time::Unit unit = Time::S) const;
 
     /// Puts the node on a battery, whose remaining share from 0 to 1 the callback gives.
-    void SetBatteryCallback(Callback<double> remaining);
+    void SetBatteryCallback(const Callback<double>& remaining);
 
     /// Discards the counters that the router would otherwise keep across a restart.
     void ForgetSavedState();

@@ -71,11 +71,11 @@ class LrWpan : public Radio
     void Watch(uint32_t node, Ptr<LrWpanNetDevice> device)
     {
         using Frame = Ptr<const Packet>;
-        Listen<Frame>(device->GetPhy(), "PhyTxBegin", [this, node](Frame frame) {
+        Listen<Frame>(device->GetPhy(), "PhyTxBegin", [this, node](const Frame& frame) {
             LrWpanMacHeader header;
             Sent(node, Describe(frame, header));
         });
-        Listen<Frame>(device->GetMac(), "MacRx", [this, node](Frame frame) {
+        Listen<Frame>(device->GetMac(), "MacRx", [this, node](const Frame& frame) {
             LrWpanMacHeader header;
             Signal signal = Describe(frame, header);
             if (signal.target == node)
@@ -88,17 +88,17 @@ class LrWpan : public Radio
                 Received(node, NodeAt(header.GetShortSrcAddr()), signal);
             }
         });
-        Listen<Frame>(device->GetMac(), "MacTxOk", [this, node](Frame frame) {
+        Listen<Frame>(device->GetMac(), "MacTxOk", [this, node](const Frame& frame) {
             LrWpanMacHeader header;
             if (Describe(frame, header).target < SGR_STATION_NONE && !m_arrived[node])
             {
                 vanished(frame);
             }
         });
-        Listen<Frame>(device->GetMac(), "MacTxEnqueue", [this, node](Frame) {
+        Listen<Frame>(device->GetMac(), "MacTxEnqueue", [this, node](const Frame&) {
             QueueChanged(node, ++m_queued[node]);
         });
-        Listen<Frame>(device->GetMac(), "MacTxDequeue", [this, node](Frame) {
+        Listen<Frame>(device->GetMac(), "MacTxDequeue", [this, node](const Frame&) {
             QueueChanged(node, --m_queued[node]);
             m_arrived[node] = false;
         });

@@ -67,13 +67,13 @@ Radio::DrawSnrDb(uint32_t source, uint32_t target)
     auto found = m_states[source].paths.find(target);
     if (found == m_states[source].paths.end() || !m_states[source].up || !m_states[target].up)
     {
-        return -INFINITY;
+        return -HUGE_VAL;
     }
     const sgr_settings& settings = m_profile.settings;
     sgr_chance chance = sgr_chance_for(m_seed, SGR_STREAM_MEDIUM, m_draws++);
     if (sgr_chance_uniform(&chance) >= found->second.pdr)
     {
-        return -INFINITY;
+        return -HUGE_VAL;
     }
     double snrDb = found->second.snrDb;
     if (settings.fading_db > 0)

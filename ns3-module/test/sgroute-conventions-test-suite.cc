@@ -10,6 +10,7 @@
 #include "ns3/output-stream-wrapper.h"
 #include "ns3/sgroute-plc-helper.h"
 #include "ns3/uinteger.h"
+#include "ns3/wifi-mac-header.h"
 #include "ns3/wifi-net-device.h"
 #include "ns3/wifi-phy.h"
 

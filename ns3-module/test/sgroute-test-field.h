@@ -123,7 +123,7 @@ void RunFor(Time time);
 /// Connects a function object to a trace source that passes these arguments.
 template <typename... Arguments, typename Sink>
 void
-Listen(Ptr<Object> source, const std::string& trace, Sink sink)
+Listen(Ptr<Object> source, const std::string& trace, const Sink& sink)
 {
     NS_ABORT_UNLESS(source->TraceConnectWithoutContext(trace, Callback<void, Arguments...>(sink)));
 }

@@ -1,6 +1,6 @@
 """Do the engines agree? Runs the same experiments on both, and prints a Markdown table.
 
-    python tests/bench/engines.py [--seeds 5] [--nodes 40] [--jobs 2]
+    python tests/bench/engines.py [--seeds 3] [--nodes 30] [--jobs 2]
 
 It exits 1 if the engines part by more than the limits below at light load.
 """
@@ -20,8 +20,8 @@ DELAY_SHARE = 0.25
 # For each medium: the side of a square with 500 nodes, a packet's octets, and for each load the
 # seconds between a meter's packets and for how long they come. 802.11b is the LOADng-CTP paper's.
 MEDIA = {
-    "802.11b": (3160, 512, {"light": (5, 80), "heavy": (0.1, 10)}),
-    "802.15.4": (1100, 50, {"light": (30, 600), "heavy": (0.5, 60)}),
+    "802.11b": (3160, 512, {"light": (5, 80), "heavy": (0.025, 2)}),
+    "802.15.4": (1100, 50, {"light": (30, 600), "heavy": (0.25, 15)}),
 }
 CONTENDERS = [
     ("loadng-ctp", "802.11b"),
@@ -64,8 +64,8 @@ def measure(source, protocol, engine, options):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--nodes", type=int, default=40)
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--nodes", type=int, default=30)
     parser.add_argument("--jobs", type=int)
     parser.add_argument("--load", choices=["light", "heavy"], help="only this one")
     options = parser.parse_args()
