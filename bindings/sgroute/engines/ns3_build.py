@@ -65,7 +65,10 @@ class Installation:
 
     def compiler_flags(self) -> list[str]:
         standard = 17 if self.release < 41 else 20 if self.release < 46 else 23
-        flags = [f"-std=c++{standard}", "-isystem", str(self.include)]
+        flags = [f"-std=c++{standard}"]
+        # Naming the system's own folder would put it before the C++ library's.
+        if self.include.resolve() != Path("/usr/include"):
+            flags += ["-isystem", str(self.include)]
         # These change the layout of some of ns-3's classes, so they must match its own build.
         if b"NS_ASSERT failed" in self.core.read_bytes():
             flags += ["-DNS3_ASSERT_ENABLE", "-DNS3_LOG_ENABLE"]
