@@ -33,10 +33,9 @@ config config_for(const sgr_family *family, bool root, uint32_t nodes, uint32_t 
 static bool is_table(const sgr_param *param)
 {
     static const char *const tables[] = {
-        "agenda_bytes", "discoveries",    "held_bytes",     "links",
-        "meters",       "neighbours",     "networks",       "nodes",
-        "outbox",       "reading_bytes",  "requests",       "roots",
-        "routers",      "response_bytes", "reverse_routes", "routes",
+        "agenda_bytes", "discoveries", "held_bytes", "links",          "meters",
+        "neighbours",   "networks",    "nodes",      "outbox",         "reading_bytes",
+        "requests",     "roots",       "routers",    "reverse_routes", "routes",
     };
     for (size_t i = 0; i < SGR_COUNT_OF(tables); i++) {
         if (strcmp(param->name, tables[i]) == 0) {
