@@ -31,6 +31,7 @@ _WATCHED = 16
 _REGIONS = {"all meters": _METERS, "meters 12 to 23": _MIDDLE, "meter 16": [_WATCHED]}
 
 _FAILURE_S = 300
+_BRIEF_S = 420  # by when the dead gateway is forgotten
 _WINDOW_S = 60
 _QUOTED_S = 363
 _STEP_S = 3  # each meter's interval
@@ -95,7 +96,8 @@ def _outages(run: Run, label: str) -> Figures:
 
 def measure(trial: Trial) -> Figures:
     figures: Figures = {}
-    scenarios = {label: load("ddsa-gateway-failure", label) for label in LABELS}
+    changes = {} if trial.full else {"duration_s": _BRIEF_S}
+    scenarios = {label: load("ddsa-gateway-failure", label, changes) for label in LABELS}
     scenarios[COPIES] = scenarios[WIDE].replace({"protocol.copies": 2})
     for label, scenario in scenarios.items():
         run = trial.run(scenario)
@@ -194,7 +196,7 @@ PAPER = Paper(
         "Each claim's direction is that DDSA-30% spreads readings more, and suffers less, than "
         "the other two.",
     ),
-    reductions="there are fewer seeds.",
+    reductions=f"runs end at {_BRIEF_S} s.",
     measure=measure,
     claims=claims,
     panels=[

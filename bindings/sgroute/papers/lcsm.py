@@ -76,6 +76,9 @@ def measure(trial: Trial) -> Figures:
     figures |= _service(trial.run(table_1), "Table I", "LCSM")
     for label in _TREES:
         reporting = load("lcsm-fast", label, smallest | {"traffic.pattern": "report"})
+        if label == "LCSM":
+            interval_s = reporting.traffic[0].interval_s
+            reporting = reporting.replace({"protocol.collection_interval_s": interval_s})
         figures |= _service(trial.run(reporting), "reports", label)
     return figures
 
@@ -156,8 +159,9 @@ PAPER = Paper(
         "All contenders share one bus, a generated feeder of four streets. The paper took its "
         "rivals' curves from studies on 802.11.",
         "LCSM has its `paper` preset, and its rivals their defaults.",
-        "LCSM only polls, so every contender is polled, for 10 bytes. The case `reports` has "
-        "meters send unasked at 11 Mbit/s.",
+        "LCSM only polls, so every contender is polled, for 10 bytes, and LCSM makes no other "
+        "rounds. In the case `reports`, meters send unasked at 11 Mbit/s and LCSM collects every "
+        "5 s.",
         "Table I's timing overloads 2.4 kbit/s, so it is used at 11 Mbit/s. At 2.4 kbit/s there "
         "are four hourly rounds, after two hours for discovery. The case `Table I` is the table "
         "as printed.",

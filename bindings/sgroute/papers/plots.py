@@ -14,7 +14,7 @@ from sgroute.papers.study import Panel, Paper
 from sgroute.report import canvas
 
 _COLUMNS = 3
-_ROW_IN = 2.8
+_ROW_IN = 3.3
 _MOST_MARKED = 12
 
 
@@ -35,10 +35,12 @@ def _draw_panel(axes: Axes, panel: Panel, samples: Samples) -> None:
         axes.fill_between(places, low, high, color=colour, alpha=0.15, linewidth=0)
     if panel.logarithmic:
         axes.set_yscale("log", nonpositive="mask")
+    else:
+        axes.set_ylim(0, 1.05 * axes.dataLim.y1 or 1)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     axes.set_xlabel(panel.x_label)
     axes.grid(axis="y")
-    axes.legend(fontsize=8)
+    axes.legend(fontsize=8, ncols=2, loc="upper center", bbox_to_anchor=(0.5, -0.25))
 
 
 def draw(paper: Paper, samples: Samples) -> Figure:
