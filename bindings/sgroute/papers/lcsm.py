@@ -134,12 +134,12 @@ def claims(samples: Samples) -> list[Claim]:
             *(samples[SLOW, "LCSM", "discovery time", meters] for meters in (500, 200)),
         ),
         judge(
-            "Routes in an LCSM meter, 500 meters", exactly(1), samples[SLOW, "LCSM", "entries", 500]
+            "Routes in an LCSM meter, 500 meters", exactly(1), samples[FAST, "LCSM", "entries", 500]
         ),
         compare(
             f"Routes in a meter, LCSM / LOADng, {most:g} meters",
             LOWER,
-            *(samples[SLOW, label, "entries", most] for label in ("LCSM", "LOADng")),
+            *(samples[FAST, label, "entries", most] for label in ("LCSM", "LOADng")),
         ),
     ]
 
@@ -184,7 +184,7 @@ PAPER = Paper(
         ),
         _panel("Discovery, bytes", SLOW, "discovery bytes"),
         _panel("Discovery, packets", SLOW, "discovery packets"),
-        _panel("Routes in a meter", SLOW, "entries", logarithmic=False),
+        _panel("Routes in a meter", FAST, "entries", logarithmic=False),
         *(
             Panel(f"Discovery at {rate}, s", "meters", {"LCSM": (rate, "LCSM", "discovery time")})
             for rate in _SCENARIOS

@@ -270,7 +270,7 @@ PAPER = Paper(
         "The controller is one hop from everyone, on a channel of its own. Its messages count as "
         "packets, but not in bytes or energy. Building ends when every meter has its parents.",
         "Weights are tuned by a swarm of 10 in 10 steps, on five minutes of traffic, and accepted "
-        "within 0.05.",
+        "within 0.05. One particle starts at Table 4.",
     ),
     reductions=(
         "the hour is shrunk to 12 minutes, and its events and batteries with it. The weights are "
