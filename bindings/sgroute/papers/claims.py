@@ -15,7 +15,7 @@ RULE = (
     "A claim is reproduced if our mean is in the accepted range and, where the paper claims a "
     "direction, the seeds show that direction with 95% confidence. With the direction alone it is "
     "same direction, and otherwise not reproduced. A number is accepted within 25%, and a share "
-    "of deliveries within 5 points."
+    "of deliveries, choices or runs within 5 points."
 )
 
 TIMES = "\u00d7"
