@@ -47,3 +47,18 @@ def test_plain_loadng_survives_250_radios_starting_together():
 def test_g3_on_the_quickstart_grid_once_formed():
     scenario = polled(SCHUTTERWALD, HOUR_S, 5)
     assert min(delivery(scenario, "loadng-g3", 2, after_s=2 * HOUR_S)) >= 0.99
+
+
+def test_the_smallest_tables_of_the_size_page_serve_through_failures():
+    sizes = {"neighbours": 16, "routes": 8, "reverse_routes": 4, "roots": 2}
+    sizes |= {"agenda_bytes": 192, "held_bytes": 0}
+    meters = [str(node) for node in range(1, 200)]
+    scenario = {
+        "medium": "802.15.4",
+        "topology": {"generator": "random", "nodes": 200},
+        "duration_s": 2 * HOUR_S,
+        "traffic": [{"pattern": "report", "interval_s": 300, "bytes": 40, "start_s": 120}],
+        "event": [{"at_s": HOUR_S, "action": "fail", "node": node} for node in meters[::7]],
+    }
+    protocol = {"name": "loadng-ctp", "override": [{"nodes": meters, **sizes}]}
+    assert min(delivery(scenario, protocol, 2)) >= 0.95
