@@ -105,8 +105,13 @@ def _links_to_come(changes: list[events.Change]) -> Table:
     )
 
 
-def resolve(scenario: Scenario, seed: int, layout: Topology | None = None) -> Experiment:
-    """Pass an earlier experiment's `topology` as `layout` to save reading its file again."""
+def resolve(
+    scenario: Scenario, seed: int, layout: Topology | None = None, *, interference: bool = True
+) -> Experiment:
+    """Pass an earlier experiment's `topology` as `layout` to save reading its file again.
+
+    Without `interference` it is several times smaller, and good only for looking at.
+    """
     section = scenario.topology
     with place(scenario.path):
         if section.generator:
@@ -117,6 +122,7 @@ def resolve(scenario: Scenario, seed: int, layout: Topology | None = None) -> Ex
             layout = layout or topology.read(section)
             with place("medium"):
                 medium = scenario.medium.resolve(layout.natural_medium)
+        medium = medium if interference else medium.without_interference()
         with place(section.file if scenario.path is None else None):
             return _resolve(scenario, seed, layout, medium)
 
@@ -133,13 +139,12 @@ def _resolve(scenario: Scenario, seed: int, layout: Topology, medium: Medium) ->
     reach = links.reach(usable, roots)
 
     later = _links_to_come(changes)
-    tempting = links.two_way_graph(
-        joined([table, later], LINK) if len(later) else table,
-        np.concatenate([delivery, links.deliveries(later, medium)]),
-        _TEMPTING_PDR,
-        nodes,
-    )
-    fallback = links.reach(tempting, roots).nearest_root
+    least = scenario.topology.usable_pdr
+    tempting = usable
+    if len(later) or ((delivery >= least) != (delivery >= _TEMPTING_PDR)).any():
+        every = np.concatenate([delivery, links.deliveries(later, medium)])
+        tempting = links.two_way_graph(joined([table, later], LINK), every, _TEMPTING_PDR, nodes)
+    fallback = (reach if tempting is usable else links.reach(tempting, roots)).nearest_root
     home_root = np.select(
         [reach.nearest_root >= 0, fallback >= 0], [reach.nearest_root, fallback], roots[0]
     ).astype(np.uint32)
@@ -155,12 +160,15 @@ def _resolve(scenario: Scenario, seed: int, layout: Topology, medium: Medium) ->
     )
     heard = np.bincount(table["target"][delivery >= _AUDIBLE_PDR], minlength=nodes)
     sizes = [max(section.bytes, section.request_bytes) for section in scenario.traffic]
+    depth = _depth(usable, roots)
+    if tempting is not usable:
+        depth = max(depth, _depth(tempting, roots))
     network = {
         **medium.describe_network(),
         "nodes": nodes,
         "roots": len(roots),
         "neighbours": max(int(heard.max()), 1),
-        "depth": min(max(_depth(usable, roots), _depth(tempting, roots), 1), nodes),
+        "depth": min(max(depth, 1), nodes),
         "payload": max(sizes, default=0),
         "upward_only": len(readings) > 0 and bool((readings["pattern"] == Pattern.REPORT).all()),
     }

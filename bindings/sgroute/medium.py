@@ -96,6 +96,12 @@ class Medium:
             raise InputError(problem)
         return profile
 
+    def without_interference(self) -> "Medium":
+        """The same medium, less the links too weak to carry a frame."""
+        if "floor_db" not in media()[self.name].settings:
+            return self
+        return Medium(self.name, {**self.changes, "floor_db": self["detect_db"]})
+
     def describe_network(self) -> dict[str, int]:
         """The fields of sgr_network that follow from the medium."""
         facts = _core.sgr_network()

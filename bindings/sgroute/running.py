@@ -161,7 +161,7 @@ def run(
 def inspect(topology: Any, *, changes: Mapping[str, Any] | None = None) -> dict[str, Any]:
     """The size and reach of a topology, or a scenario's, as `sgroute inspect --json` prints."""
     scenario = prepare(topology, changes={**(changes or {}), "traffic": []})
-    resolved = experiment.resolve(scenario, scenario.seed)
+    resolved = experiment.resolve(scenario, scenario.seed, interference=False)
     for note in resolved.topology.notes:
         warnings.warn(note, TopologyWarning, stacklevel=2)
     names = resolved.topology.names

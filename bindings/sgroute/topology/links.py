@@ -37,7 +37,12 @@ def _from_positions(
     reach_m = _core.sgr_channel_reach_m(profile)
     tree = KDTree(positions)
     if len(positions) ** 2 > limits.LINKS:
-        limits.check(tree.count_neighbors(tree, reach_m) - len(positions), limits.LINKS, "links")
+        limits.check(
+            tree.count_neighbors(tree, reach_m) - len(positions),
+            limits.LINKS,
+            "links",
+            "choose a medium with less range, or raise its floor_db",
+        )
     one, other = tree.query_pairs(reach_m, output_type="ndarray").T
     links = link_table(np.concatenate([one, other]), np.concatenate([other, one]))
     links["distance_m"] = np.tile(np.hypot(*(positions[one] - positions[other]).T), 2)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import sgroute
-from sgroute import experiment
+from sgroute import experiment, limits
 from sgroute.running import TopologyWarning
 from support import cli, graph
 
@@ -59,6 +59,14 @@ def test_reachable_needs_the_usable_pdr_both_ways():
     assert facts(links=links, usable_pdr=0.5)["unreachable"] == ["b"]
     with pytest.warns(TopologyWarning, match="2 of 3 meters.*'b', 'c'"):
         sgroute.run({"topology": {"links": links}, "duration_s": 1}, "loadng")
+
+
+def test_a_network_too_dense_to_run_can_still_be_inspected(monkeypatch):
+    monkeypatch.setattr(limits, "LINKS", 50)
+    line = {"generator": "line", "nodes": 20, "spacing_m": 200}
+    assert facts(**line)["links"] == 38
+    with pytest.raises(sgroute.InputError, match="108 links is more than the limit of 50; choose"):
+        sgroute.run({"topology": line}, "rpl")
 
 
 def test_names_stay_as_typed_and_cannot_steer_a_terminal(tmp_path):
