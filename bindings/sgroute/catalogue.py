@@ -182,11 +182,14 @@ def configure(
         _core.preset_apply(
             _core.sgr_preset_at(handle, list(protocol.presets).index(preset)), config
         )
-    for key, value in values.items():
+    for key in values:
         if key not in protocol.parameters:
             raise unknown(f"{name} parameter", key, [*protocol.parameters, "label", "preset"])
-        with place(key):
-            protocol.parameters[key]._write(_core.sgr_param_find(handle, key), config, value)
+    # In the table's order, since a parameter may change the defaults of later ones.
+    for key, parameter in protocol.parameters.items():
+        if key in values:
+            with place(key):
+                parameter._write(_core.sgr_param_find(handle, key), config, values[key])
     return config
 
 

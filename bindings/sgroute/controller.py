@@ -9,7 +9,6 @@ import numpy as np
 
 from sgroute import _core, catalogue
 from sgroute.cost.broadcast import stored
-from sgroute.cost.omc import omc_weights
 from sgroute.errors import InputError, place, unknown
 
 _PARAMETERS = ("classes", "alpha", "beta", "theta", "max_link_loss", "hysteresis", "links")
@@ -63,13 +62,11 @@ class Controller:
         for key in parameters.keys() - set(_PARAMETERS):
             raise unknown("parameter", key, _PARAMETERS)
 
-        alpha, beta = omc_weights(parameters.get("classes", 4))
-        values = {"alpha": alpha, "beta": beta, "links": _USUAL_LINKS, **parameters}
-        config = catalogue.configure(
-            "omc-rpl-sdn", {}, True, None, values | {"nodes": len(self._names)}
-        )
-        self._classes = len(alpha)
-        self._most_links = values["links"]
+        values = {"links": _USUAL_LINKS, **parameters, "nodes": len(self._names)}
+        config = catalogue.configure("omc-rpl-sdn", {}, True, None, values)
+        settings = catalogue.read_config("omc-rpl-sdn", config)
+        self._classes = settings["classes"]
+        self._most_links = settings["links"]
         # 64-bit words, for the alignment that the controller needs.
         self._memory = np.empty(_core.sgr_sdn_controller_size(config) // 8 + 1, np.uint64)
         self._handle = _core.controller_in(self._memory, config)

@@ -34,6 +34,7 @@
 %immutable;
 %ignore sgr_preset::apply;
 %ignore sgr_param::choices;
+%ignore sgr_param::before_set;
 %include "sgroute/registry.h"
 
 %ignore sgr_profile;

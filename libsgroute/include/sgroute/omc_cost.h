@@ -23,7 +23,7 @@ typedef struct sgr_omc_weights {
 } sgr_omc_weights;
 
 /* Table 4's weights for two or four classes. Any other number gets the middle of each class's
- * range (Figure 8). */
+ * range (Figure 8). Call this to change `classes`, so that the weights change with it. */
 SGR_API void sgr_cost_omc_defaults(sgr_omc_weights *weights, uint8_t classes);
 
 /* One sentence that names a coefficient which is out of range, or null. */

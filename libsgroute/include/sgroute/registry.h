@@ -27,6 +27,8 @@ typedef struct sgr_param {
     uint16_t offset;
     uint8_t width; /* octets in one value */
     uint8_t count; /* values: more than 1 for a list */
+    /* For sgr_param_set() alone. Null unless other defaults follow from this parameter. */
+    void (*before_set)(void *config, uint32_t value);
 } sgr_param;
 
 /* A named set of values, such as a specification's, applied over the defaults. */
@@ -56,7 +58,8 @@ SGR_API const sgr_param *sgr_param_at(const sgr_family *family, size_t index);
 SGR_API const sgr_param *sgr_param_find(const sgr_family *family, const char *name);
 
 /* Reads or writes value number `index` of a parameter, as stored. A value out of range gives
- * SGR_ERR_ARGUMENT. A secret can only be written, and whole. */
+ * SGR_ERR_ARGUMENT. A secret can only be written, and whole. Write parameters in the order of
+ * sgr_param_at(), since one may change the defaults of later ones. */
 SGR_API uint32_t sgr_param_get(const sgr_param *param, const void *config, size_t index);
 SGR_API sgr_error sgr_param_set(const sgr_param *param, void *config, size_t index, uint32_t value);
 SGR_API sgr_error sgr_param_set_secret(const sgr_param *param, void *config, const uint8_t *secret,

@@ -1,11 +1,10 @@
 /* The distributed OMC-RPL as users see it. */
 #include "rpl/family.h"
 
-#include "cost/omc_params.h"
-
 #include <sgroute/omc.h>
 
 #define SGR_CONFIG sgr_omc_config
+#include "cost/omc_params.h"
 
 static const sgr_param class_params[] = {
     SGR_OMC_WEIGHTS,
@@ -17,29 +16,13 @@ static const sgr_param class_params[] = {
     {0},
 };
 
-static void apply_two_classes(void *config)
-{
-    sgr_cost_omc_defaults(&((sgr_omc_config *)config)->weights, 2);
-}
-
-static void apply_four_classes(void *config)
-{
-    sgr_cost_omc_defaults(&((sgr_omc_config *)config)->weights, 4);
-}
-
-static const sgr_preset presets[] = {
-    {"two-classes", "The paper's weights for two classes (Table 4)", apply_two_classes},
-    {"four-classes", "The paper's weights for four classes (Table 4)", apply_four_classes},
-    {0},
-};
-
 const sgr_family sgr_omc_rpl_family = {
     .name = "omc-rpl",
     .summary =
         "RPL with a rank and parents for each traffic class, from congestion, loss and energy",
     .router = sgr_omc_rpl,
     .param_groups = (const sgr_param *const[]){class_params, sgr_rpl_params, NULL},
-    .presets = presets,
+    .presets = sgr_omc_presets,
     .messages = sgr_rpl_messages,
     .format = &sgr_rpl_format,
     .carrier = SGR_CARRIER_IPV6,

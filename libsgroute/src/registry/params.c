@@ -52,6 +52,9 @@ sgr_error sgr_param_set(const sgr_param *param, void *config, size_t index, uint
     if (!is_value(param, config, index) || value < param->minimum || value > param->maximum) {
         return SGR_ERR_ARGUMENT;
     }
+    if (param->before_set) {
+        param->before_set(config, value);
+    }
     uint8_t *field = (uint8_t *)config + param->offset + (index * param->width);
     uint16_t half = (uint16_t)value;
     switch (param->width) {

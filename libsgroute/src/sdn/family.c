@@ -1,11 +1,11 @@
 /* OMC-RPL with its controller, as users see it. */
 #include "registry/family.h"
 
-#include "cost/omc_params.h"
 #include "sdn/node.h"
 #include "sdn/print.h"
 
 #define SGR_CONFIG sgr_sdn_config
+#include "cost/omc_params.h"
 
 static const char *const channels[] = {"out-of-band", "in-band", NULL};
 
@@ -57,23 +57,6 @@ static const sgr_param params[] = {
     {0},
 };
 
-static void apply_two_classes(void *config)
-{
-    sgr_cost_omc_defaults(&((sgr_sdn_config *)config)->weights, 2);
-}
-
-static void apply_four_classes(void *config)
-{
-    sgr_cost_omc_defaults(&((sgr_sdn_config *)config)->weights, 4);
-}
-
-static const sgr_preset presets[] = {
-    {"two-classes", "Table 4's weights for two classes", apply_two_classes},
-    {"four-classes", "Table 4's weights for four classes, which are the default",
-     apply_four_classes},
-    {0},
-};
-
 static const char *const messages[] = {
     [SDN_LLDP] = "LLDP",
     [SDN_LLDP_PROBE] = "LLDP_PROBE",
@@ -97,7 +80,7 @@ const sgr_family sgr_sdn_family = {
     .router = sgr_sdn_router,
     .root = sgr_sdn_root,
     .param_groups = (const sgr_param *const[]){params, NULL},
-    .presets = presets,
+    .presets = sgr_omc_presets,
     .messages = messages,
     .format = &sgr_openflow_format,
     .carrier = SGR_CARRIER_IPV6,

@@ -115,6 +115,21 @@ def test_the_presets_are_table_four(preset, alpha, beta):
     assert len(ranks(network, "a")) == len(alpha)
 
 
+@pytest.mark.parametrize("name", ["omc-rpl", "omc-rpl-sdn"])
+@pytest.mark.parametrize(
+    ("given", "alpha", "beta"),
+    [
+        ({"classes": 2}, [0.81, 0.43], [0.34, 0.78]),
+        ({"classes": 5}, [0.9, 0.7, 0.5, 0.3, 0.1], [0.1, 0.3, 0.5, 0.7, 0.9]),  # Figure 8
+        ({"preset": "two-classes", "classes": 4}, ALPHA, BETA),
+        ({"alpha": [ALPHA[0]], "classes": 2}, [ALPHA[0], 0.43], [0.34, 0.78]),
+    ],
+)
+def test_weights_that_are_not_given_follow_the_number_of_classes(name, given, alpha, beta):
+    values = start("r-a", name, **given).parameters("a")
+    assert (values["alpha"][: len(alpha)], values["beta"][: len(beta)]) == (alpha, beta)
+
+
 def test_eight_classes_each_have_a_rank():
     assert ranks(formed("r-a a-b", "omc-rpl", classes=8), "b") == [2] * 8
 
