@@ -100,9 +100,12 @@ class Controller:
         with place(f"node {node!r}"):
             status.congestion = _ratio("congestion", congestion)
             status.energy = _ratio("energy", energy)
+            delays = {} if delays is None else delays
+            for key, given in (("links", links), ("delays", delays)):
+                if not isinstance(given, Mapping):
+                    raise InputError(f"{key}: must map neighbours to numbers, not {given!r}")
             if len(links) > self._most_links:
                 raise InputError(f"has {len(links)} links; raise `links` above {self._most_links}")
-            delays = delays or {}
             for stray in delays.keys() - links.keys():
                 raise InputError(f"has a delay to {stray!r}, but no link")
             rows = []

@@ -43,10 +43,6 @@ SGR_API uint16_t sgr_cost_omc_link_congestion(uint32_t succeeded, uint32_t trans
 /* Equation 10: the time d / V, which the host measures, in units of `unit_ns` and at most 1. */
 SGR_API uint16_t sgr_cost_omc_delay(uint32_t propagation_ns, uint32_t unit_ns);
 
-/* Whether a link loses few enough frames to be chosen. By equation 3 alone, one that loses 90% of
- * them beats two perfect hops. */
-SGR_API bool sgr_cost_omc_admits(const sgr_omc_weights *weights, uint16_t link_congestion);
-
 /* What equations 3 and 4 add to the parent's rank:
  *
  *     (alpha x (NC + D) + beta x LC) / (1 - theta x (1 - RE)) + 1

@@ -1,5 +1,6 @@
 /* OMC-RPL's objective function. */
 #include "core/bytes.h"
+#include "cost/omc_admission.h"
 
 #include <sgroute/omc_cost.h>
 
@@ -119,5 +120,5 @@ uint32_t sgr_cost_omc(const sgr_omc_weights *weights, uint8_t traffic_class,
     uint32_t load = (weighted + (SGR_OMC_WEIGHT_ONE / 2)) / SGR_OMC_WEIGHT_ONE;
     uint32_t divisor = weights->theta ? sgr_max(energy, LEAST_ENERGY) : SGR_RATIO_ONE;
     uint32_t cost = ((load * SGR_COST_ONE) + (divisor / 2)) / divisor;
-    return sgr_min(cost, 300 * SGR_COST_ONE) + SGR_COST_ONE;
+    return sgr_min(cost, UINT32_C(300) * SGR_COST_ONE) + SGR_COST_ONE;
 }

@@ -7,8 +7,9 @@ enum {
     PRESUMED = 16 * ONE_FRAME,
     /* What a window hands on to the next. Meters send so seldom that most windows are empty. */
     REMEMBERED = 64 * ONE_FRAME,
-    MOST_COUNTED = 512 * ONE_FRAME,
 };
+
+#define MOST_COUNTED (512U * ONE_FRAME)
 
 static void scale_down(omc_neighbour *link, uint16_t most)
 {

@@ -4,6 +4,7 @@
  * any class that has no parent for the moment. */
 #include "omc/router.h"
 
+#include "cost/omc_admission.h"
 #include "omc/classifier.h"
 
 enum {

@@ -8,8 +8,7 @@ enum {
     LEAST_INTERVAL_MIN = 6,  /* 64 ms */
     LEAST_INTERVAL_MAX = 21, /* 35 minutes */
     MOST_RELAY_ROUTES = 8192,
-    HELD_OVERHEAD = 128,        /* a held packet's record and headers */
-    COMPRESSIBLE_PORT = 0xF0B0, /* RFC 6282 section 4.3.3 */
+    HELD_OVERHEAD = 128, /* a held packet's record and headers */
     LONGEST_FINITE_LIFETIME = RPL_FOR_EVER - 1,
     LAST_GLOBAL_INSTANCE = 127,
     SMALLEST_MTU = RPL_MESSAGE_MAX,
@@ -78,7 +77,7 @@ void sgr_rpl_defaults(void *config, const sgr_network *network, bool root)
     settings->link_acks = !network->no_link_acks;
 
     settings->hop_limit = network->depth > 20 ? UINT8_MAX : 64;
-    settings->port = COMPRESSIBLE_PORT;
+    settings->port = UDP_COMPRESSIBLE_PORT;
     memcpy(settings->dscp, sgr_ipv6_class_dscp, sizeof settings->dscp);
     settings->anycast = network->roots > 1;
     set_timers(settings, network);

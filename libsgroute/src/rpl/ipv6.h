@@ -29,6 +29,8 @@ enum {
     IPV6_ICMP = 58,
 };
 
+#define UDP_COMPRESSIBLE_PORT 0xF0B0U /* RFC 6282 section 4.3.3 */
+
 /* RFC 6553 section 3. The option's data is flags, RPLInstanceID and SenderRank. */
 enum {
     RPL_OPTION_TYPE = 0x63,

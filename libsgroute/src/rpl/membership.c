@@ -28,19 +28,28 @@ static uint16_t lowest_rank_in(const rpl *self, const rpl_message *dio)
     return former ? self->former_lowest_rank : SGR_RPL_INFINITE_RANK;
 }
 
+/* Section 6.7.10, and RFC 4862 section 5.5.3 */
+static bool gives_address(sgr_reader information)
+{
+    const uint8_t *prefix = information.at + RPL_PREFIX_AT;
+    uint8_t bits = sgr_read_u8(&information);
+    uint8_t flags = sgr_read_u8(&information);
+    uint32_t valid_lifetime = sgr_read_u32(&information);
+    return bits == 8 * IPV6_PREFIX && (flags & RPL_PREFIX_AUTONOMOUS) && valid_lifetime > 0 &&
+           !sgr_ipv6_multicast(prefix) && !sgr_ipv6_link_local(prefix);
+}
+
 /* Takes the DODAG Configuration and the prefix from a DIO that has them. */
 static void adopt_options(rpl *self, sgr_reader options)
 {
     rpl_option option;
     bool has_prefix = self->node.address_length == IPV6_ADDRESS;
     while (sgr_rpl_next_option(&options, &option)) {
-        const uint8_t *body = option.body.at;
         if (option.type == RPL_DODAG_CONFIGURATION) {
             sgr_rpl_read_configuration(option.body, &self->dodag.configuration);
         } else if (option.type == RPL_PREFIX_INFORMATION && !has_prefix &&
-                   body[0] == 8 * IPV6_PREFIX && !sgr_ipv6_multicast(body + RPL_PREFIX_AT) &&
-                   !sgr_ipv6_link_local(body + RPL_PREFIX_AT)) {
-            memcpy(self->address, body + RPL_PREFIX_AT, IPV6_PREFIX);
+                   gives_address(option.body)) {
+            memcpy(self->address, option.body.at + RPL_PREFIX_AT, IPV6_PREFIX);
             has_prefix = true;
         }
     }

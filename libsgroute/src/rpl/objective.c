@@ -1,16 +1,14 @@
 /* The objective functions that are built in, and how one is applied. */
 #include "rpl/router.h"
 
-enum {
-    DEFAULT_STEP_OF_RANK = 3, /* RFC 6552 section 6.3 */
-    MAX_PATH_COST = 32768,    /* RFC 6719 section 5 */
-};
+#define DEFAULT_STEP_OF_RANK UINT32_C(3) /* RFC 6552 section 6.3 */
+#define MAX_PATH_COST UINT32_C(32768)    /* RFC 6719 section 5 */
 
 /* RFC 6552 section 4.1, with a rank factor of 1 and no stretch. */
 static uint32_t of0_rank(void *context, const sgr_rpl_candidate *candidate)
 {
     (void)context;
-    return candidate->rank + ((uint32_t)DEFAULT_STEP_OF_RANK * candidate->min_hop_rank_increase);
+    return candidate->rank + (DEFAULT_STEP_OF_RANK * candidate->min_hop_rank_increase);
 }
 
 /* RFC 6719 sections 3.3 and 3.5: with ETX, the rank is the path cost. */

@@ -6,8 +6,20 @@ enum {
     RELAYED_DELAYS = 64, /* how long relayed packets are remembered, in retry delays */
 };
 
+/* The plane that a packet's SenderRank is from. A neighbour that runs plain RPL knows no other. */
+static const rpl_plane *plane_of_sender(const rpl *self, const sgr_ipv6 *packet,
+                                        const uint8_t *previous)
+{
+    const rpl_plane *plane = sgr_rpl_plane_of(self, packet);
+    const rpl_neighbour *sender =
+        plane->traffic_class ? sgr_rpl_find_neighbour(self, previous) : NULL;
+    bool plain = sender && sender->rank != SGR_RPL_INFINITE_RANK &&
+                 plane->appraise(self, plane, sender, true).parent_rank == SGR_RPL_INFINITE_RANK;
+    return plain ? &self->base : plane;
+}
+
 /* Section 11.2.2.2, judged by the ranks that the sender may last have heard. */
-static bool rank_inconsistent(const rpl *self, const sgr_ipv6 *packet)
+static bool rank_inconsistent(const rpl *self, const sgr_ipv6 *packet, const uint8_t *previous)
 {
     const uint8_t *option = packet->head + packet->option_at;
     uint32_t sender = sgr_ipv6_get_u16(option + 2);
@@ -17,7 +29,7 @@ static bool rank_inconsistent(const rpl *self, const sgr_ipv6 *packet)
     if (option[0] & RPL_DOWN) {
         return sender > self->base.rank / sgr_rpl_hop_rank(self);
     }
-    const rpl_plane *plane = sgr_rpl_plane_of(self, packet);
+    const rpl_plane *plane = plane_of_sender(self, packet, previous);
     return plane->parent &&
            sender < sgr_min(plane->rank, plane->floor) / sgr_rpl_rank_unit(self, plane);
 }
@@ -55,7 +67,8 @@ static void relay(rpl *self, const sgr_ipv6 *packet, rpl_journey *journey)
     if (sgr_rpl_stores(self) && sgr_rpl_node_of(self, destination, target)) {
         self->storing->forget(self, target, journey->previous);
     }
-    journey->rank_error = came_round(self, packet) || rank_inconsistent(self, packet);
+    journey->rank_error =
+        came_round(self, packet) || rank_inconsistent(self, packet, journey->previous);
     /* The sender has missed this node's rank, or its poison. */
     if (journey->rank_error || self->base.rank == SGR_RPL_INFINITE_RANK) {
         sgr_rpl_spread_news(self);
@@ -100,6 +113,10 @@ bool sgr_rpl_receive(sgr_node *node, const sgr_frame *frame)
     rpl *self = sgr_rpl_of(node);
     sgr_ipv6 packet;
     if (frame->kind > SGR_FRAME_DATA || !sgr_ipv6_read(frame->data, frame->length, &packet)) {
+        return false;
+    }
+    /* There would be no room to take RPL's headers off, so the host could not be told of it. */
+    if (self->config.ip_packets && packet.tail_length > node->mtu - (size_t)IPV6_HEADER) {
         return false;
     }
     const uint8_t *destination = packet.head + IPV6_DESTINATION_AT;

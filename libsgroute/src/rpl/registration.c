@@ -1,9 +1,10 @@
 /* A node's own DAOs (section 9): when they go, and what an acknowledgement means. */
 #include "rpl/router.h"
 
+#define LEAST_BACKOFF_CAP_MS UINT32_C(120000)
+
 enum {
     MOST_DOUBLINGS = 16,
-    LEAST_BACKOFF_CAP_MS = 120000,
     FIRST_PATH_CONTROL_BIT = 0x80, /* the only one, with a Path Control Size of 0 */
 };
 

@@ -56,7 +56,6 @@ static void send_in_band(sdn_node *self, const uint8_t *peer, const sgr_writer *
     sdn_packet packet = {
         .bytes = messages->start - SDN_HEADROOM,
         .length = SDN_HEADROOM + messages->length,
-
     };
     const sgr_ipv6_fields fields = {
         .payload_length = UDP_HEADER + messages->length,

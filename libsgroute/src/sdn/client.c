@@ -19,7 +19,6 @@ static void add_flow(sdn_router *self, sdn_flow *flow, const openflow_message *m
     flow->rank = sgr_min(message->rank, SGR_COST_INFINITE - 1);
     flow->hops = message->hops;
     self->missed &= others;
-
     self->denied &= others;
 }
 
@@ -56,7 +55,6 @@ static void obey(sdn_router *self, const openflow_message *message, sgr_writer *
         add_flow(self, flow, message);
         break;
     case OFPT_BARRIER_REQUEST:
-
         sgr_openflow_write(reply, OFPT_BARRIER_REPLY, message->xid, (sgr_reader){0});
         break;
     case OFPT_ECHO_REPLY:

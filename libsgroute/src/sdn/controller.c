@@ -3,9 +3,7 @@
 
 #include "sdn/openflow.h"
 
-enum {
-    DISTRUSTED = 3 * SGR_RATIO_ONE / 4
-};
+#define DISTRUSTED ((uint16_t)(UINT32_C(3) * SGR_RATIO_ONE / 4))
 
 const char *sgr_sdn_controller_problem(const sgr_sdn_config *config)
 {

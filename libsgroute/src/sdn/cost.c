@@ -1,4 +1,5 @@
 /* The cost of a link, which the controller routes by and a router chooses its reports by. */
+#include "cost/omc_admission.h"
 #include "sdn/controller.h"
 
 enum {

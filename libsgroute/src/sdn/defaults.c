@@ -3,10 +3,10 @@
 #include "sdn/controller.h"
 #include "sdn/node.h"
 
+#define SECOND_MS UINT32_C(1000)
+
 enum {
-    SECOND_MS = 1000,
-    COMPRESSIBLE_PORT = 0xF0B0, /* RFC 6282 section 4.3.3 */
-    LEAST_MTU = 640,            /* an update with two entries, and a source route */
+    LEAST_MTU = 640, /* an update with two entries, and a source route */
     HELD_OVERHEAD = SDN_HEADROOM + IPV6_HEADER + 32,
 };
 
@@ -35,7 +35,6 @@ static void set_timers(sgr_sdn_config *config, const sgr_network *network)
 
 void sgr_sdn_defaults(void *config, const sgr_network *network, bool root)
 {
-
     sgr_sdn_config *settings = config;
     sgr_cost_omc_defaults(&settings->weights, 4);
     settings->hysteresis = SGR_COST_ONE / 8;
@@ -49,9 +48,19 @@ void sgr_sdn_defaults(void *config, const sgr_network *network, bool root)
     settings->packet_retries = 3;
     settings->prefix[0] = 0xFD;
     settings->hop_limit = network->depth > 20 ? UINT8_MAX : 64;
-    settings->port = COMPRESSIBLE_PORT;
+    settings->port = UDP_COMPRESSIBLE_PORT;
     memcpy(settings->dscp, sgr_ipv6_class_dscp, sizeof settings->dscp);
     set_timers(settings, network);
+}
+
+/* In band, a greeting, a miss for each class and a status with a lost child share one datagram.
+ * A link's address goes without the prefix. */
+static uint32_t longest_report(const sgr_sdn_config *config, uint8_t address_length)
+{
+    uint32_t link = LLDP_LINK_OCTETS - LLDP_ADDRESS + sgr_min(address_length, IPV6_PREFIX);
+    return SDN_HEADROOM + OPENFLOW_HEADER + LLDP_ETHERNET_HEADER + LLDP_FIXED_OCTETS +
+           ((uint32_t)config->weights.classes * OPENFLOW_PACKET_IN_OCTETS) +
+           ((config->links + 1U) * link);
 }
 
 const char *sgr_sdn_problem(const sgr_setup *setup)
@@ -66,6 +75,10 @@ const char *sgr_sdn_problem(const sgr_setup *setup)
     }
     if (config->links >= LLDP_MAX_LINKS) {
         return "links must be at most 20, which is what one status holds";
+    }
+    if (config->channel == SGR_SDN_IN_BAND && setup->mtu != 0 &&
+        longest_report(config, length) > setup->mtu) {
+        return "mtu is too small for an in-band status; lower links or classes";
     }
     if (!config->neighbours || config->neighbours >= OPENFLOW_LAST_PORT || !config->hop_limit ||
         !config->link_failures || config->channel > SGR_SDN_IN_BAND) {

@@ -136,7 +136,7 @@ void sgr_sdn_flows_tick(sdn_router *self)
 static bool has_come_round(sdn_router *self, const sdn_packet *packet, sdn_neighbour *parent)
 {
     uint32_t digest = (uint32_t)packet->length;
-    size_t end = sgr_min((uint32_t)packet->length, IPV6_HEADER + TRACED_OCTETS);
+    size_t end = (size_t)sgr_min((uint32_t)packet->length, IPV6_HEADER + TRACED_OCTETS);
     for (size_t at = IPV6_SOURCE_AT; at < end; at++) {
         digest = sdn_mix(digest, packet->bytes[at]);
     }

@@ -4,9 +4,11 @@
 
 #include "core/bytes.h"
 
+#define LLDP_ETHERTYPE 0x88CCU
+
 enum {
     LLDP_ADDRESS = 16,
-    LLDP_ETHERTYPE = 0x88CC,
+    LLDP_ETHERNET_HEADER = 14,
     LLDP_MAX_LINKS = 21, /* what one TLV of 511 octets holds */
     LLDP_LINK_OCTETS = 7 + LLDP_ADDRESS,
     LLDP_FIXED_OCTETS = 76, /* the longest LLDPDU, without its links */

@@ -113,7 +113,7 @@ void sgr_openflow_write_error(sgr_writer *writer, const openflow_message *refuse
         sgr_write_u16(writer, OFPET_BAD_REQUEST);
         sgr_write_u16(writer, refused->version == VERSION ? code : OFPBRC_BAD_VERSION);
         sgr_write_bytes(writer, refused->whole.at,
-                        sgr_min((uint32_t)refused->whole.left, OPENFLOW_ERROR_QUOTE));
+                        (size_t)sgr_min((uint32_t)refused->whole.left, OPENFLOW_ERROR_QUOTE));
     }
     close_part(writer, start);
 }

@@ -10,10 +10,11 @@
 
 #include <sgroute/sdn.h>
 
+#define OPENFLOW_LAST_PORT 0xFEFFU /* the most that OpenFlow 1.0, and so Open vSwitch, can name */
+
 enum {
     OPENFLOW_PORT = 6653,
     OPENFLOW_HEADER = 8,
-    OPENFLOW_LAST_PORT = 0xFEFF,    /* the most that OpenFlow 1.0, and so Open vSwitch, can name */
     OPENFLOW_PACKET_IN_OCTETS = 50, /* before its data */
     OPENFLOW_ERROR_QUOTE = 64,
 };

@@ -37,9 +37,12 @@ uint8_t sgr_sdn_class_of(const sdn_node *self, const sdn_packet *packet)
 
 static sgr_loss wrap_whole(sdn_node *self, const sgr_packet *given, sdn_packet *packet)
 {
+    /* Source routes never enter from outside (RFC 6554 section 4.2). Nor does the control channel,
+     * or whoever could reach a root could pass for its controller. */
     sgr_ipv6 parts;
-    if (!sgr_ipv6_read(given->payload, given->length, &parts)) {
-        return SGR_LOSS_NO_ROUTE;
+    if (!sgr_ipv6_read(given->payload, given->length, &parts) || parts.head_length != IPV6_HEADER ||
+        !sgr_sdn_openflow_in(&parts).failed) {
+        return SGR_LOSS_MALFORMED;
     }
     packet->length = parts.head_length + parts.tail_length;
     memcpy(self->scratch, given->payload, packet->length);

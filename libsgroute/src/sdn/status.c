@@ -1,4 +1,5 @@
 /* What a router tells its controller, and when. */
+#include "cost/omc_admission.h"
 #include "sdn/router.h"
 
 enum {
@@ -6,8 +7,7 @@ enum {
     CONGESTION_STEP = SGR_RATIO_ONE / 10,
     ENERGY_STEPS = 16, /* a part of what was left, since a rank goes with 1 / RE */
     SLOWEST_PACE = 8,  /* statuses in a status interval */
-    ETHERNET_HEADER = 14,
-    STATUS_OCTETS = OPENFLOW_PACKET_IN_OCTETS + ETHERNET_HEADER + LLDP_FIXED_OCTETS +
+    STATUS_OCTETS = OPENFLOW_PACKET_IN_OCTETS + LLDP_ETHERNET_HEADER + LLDP_FIXED_OCTETS +
         (LLDP_MAX_LINKS * LLDP_LINK_OCTETS),
     MISS_OCTETS = (SGR_OMC_MAX_CLASSES - 1) * OPENFLOW_PACKET_IN_OCTETS,
 };

@@ -171,7 +171,7 @@ static bool wants_update(const sdn_root *self, uint16_t number)
 static sgr_time pause_after(const sdn_root *self, uint16_t number, size_t octets)
 {
     uint32_t hops = sdn_place_of(&self->controller, number, self->controller.weights.classes)->hops;
-    size_t gaps = sgr_min(hops, SHARED_HOPS) * ((octets / GAP_OCTETS) + 1);
+    uint32_t gaps = sgr_min(hops, SHARED_HOPS) * (uint32_t)((octets / GAP_OCTETS) + 1);
     sgr_time pause = sgr_ms(self->base.config.update_gap_ms) * gaps;
     return self->sessions[number].greeted ? pause : pause / 4;
 }

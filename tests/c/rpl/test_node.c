@@ -170,6 +170,28 @@ TEST(payloads_pass_between_a_meter_and_a_head_end_behind_the_root)
     finish(&self);
 }
 
+TEST(a_whole_packet_past_the_mtu_is_counted_and_does_not_vanish)
+{
+    chain self;
+    configure(&self, SGR_RPL_NON_STORING);
+    self.config.ip_packets = true;
+    form(&self, sgr_rpl_router());
+    const sgr_rpl_state root = state_of(self.nodes[0]);
+    const sgr_rpl_state relay = state_of(self.nodes[1]);
+    uint8_t packet[IPV6_LEAST_MTU + RPL_OPTION_HEADER + 1] = {
+        [IPV6_HEADER] = IPV6_UDP, 0, RPL_OPTION_TYPE, RPL_OPTION_DATA};
+    for (size_t excess = 0; excess < 2; excess++) {
+        size_t length = IPV6_LEAST_MTU + RPL_OPTION_HEADER + excess;
+        const sgr_ipv6_fields fields = {length - IPV6_HEADER, 0, IPV6_HOP_BY_HOP, 64};
+        sgr_ipv6_write_header(packet, fields, relay.address, root.address);
+        assert_int_equal(
+            probe_receive(self.nodes[0], self.nodes[1]->address, SGR_FRAME_DATA, packet, length),
+            excess ? SGR_ERR_MALFORMED : SGR_OK);
+        assert_int_equal(self.nodes[0]->delivered, 1);
+    }
+    finish(&self);
+}
+
 static uint32_t thousand_a_hop(void *context, const sgr_rpl_candidate *candidate)
 {
     assert_non_null(context);
@@ -249,6 +271,7 @@ TEST(nodes_that_share_a_seed_solicit_at_different_times_and_drop_what_they_hold_
 RUN_TESTS(
     cmocka_unit_test(whole_packets_cross_both_ways_in_both_modes_also_from_outside),
     cmocka_unit_test(payloads_pass_between_a_meter_and_a_head_end_behind_the_root),
+    cmocka_unit_test(a_whole_packet_past_the_mtu_is_counted_and_does_not_vanish),
     cmocka_unit_test(an_objective_function_can_be_added),
     cmocka_unit_test(a_router_that_stores_nothing_is_a_leaf_in_a_storing_dodag_and_never_a_root),
     cmocka_unit_test(the_trace_is_the_same_across_the_wrap_of_a_millisecond_clock),

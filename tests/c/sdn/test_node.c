@@ -128,9 +128,41 @@ TEST(whole_ipv6_packets_arrive_as_they_were_sent)
     check_whole_packet(&net, METER, RELAY, METER_IP, RELAY_LINK, 0);
     check_whole_packet(&net, METER, RELAY, METER_IP, ALL_NODES, 0);
     assert_int_equal(net.nodes[ROOT]->delivered, 2);
+    dismantle(&net);
+}
 
-    probe_send(net.nodes[METER], net.nodes[ROOT]->address, BYTES(1, 2, 3));
-    assert_int_equal(net.nodes[METER]->dropped[SGR_LOSS_NO_ROUTE], 1);
+TEST(a_host_cannot_send_rubbish_openflow_or_a_source_route)
+{
+    line net;
+    build(&net, SGR_SDN_IN_BAND, true, 0);
+    probe *root = net.nodes[ROOT];
+    probe_send(root, NULL, BYTES(1, 2, 3));
+
+    uint8_t hello[SDN_HEADROOM + OPENFLOW_HEADER] = {[SDN_HEADROOM] = 4, OFPT_HELLO, 0, 8};
+    sgr_ipv6_write_header(hello, (sgr_ipv6_fields){16, 0, IPV6_UDP, 9}, ROOT_IP, METER_IP);
+    sgr_ipv6_write_udp(hello, OPENFLOW_PORT, hello + SDN_HEADROOM, OPENFLOW_HEADER);
+    probe_send(root, NULL, hello, sizeof hello);
+
+    /* RFC 6554 section 3: one segment left, of one octet, and seven of padding. */
+    uint8_t routed[IPV6_HEADER + 16] = {[IPV6_HEADER] = 59, 1, SRH_TYPE, 1, 0xFF, 0x70, 0, 0, 2};
+    sgr_ipv6_write_header(routed, (sgr_ipv6_fields){16, 0, IPV6_ROUTING, 9}, HEAD_END, METER_IP);
+    probe_send(root, NULL, routed, sizeof routed);
+
+    assert_int_equal(root->dropped[SGR_LOSS_MALFORMED], 3);
+    assert_int_equal(root->frame_count, 0);
+    dismantle(&net);
+}
+
+TEST(an_mtu_that_a_status_could_outgrow_is_refused)
+{
+    line net;
+    build(&net, SGR_SDN_IN_BAND, false, 0);
+    sgr_setup setup = net.nodes[METER]->setup;
+    setup.mtu = 640;
+    assert_null(sgr_setup_problem(&setup));
+    net.configs[METER].links = 20;
+    sgr_cost_omc_defaults(&net.configs[METER].weights, SGR_OMC_MAX_CLASSES);
+    assert_non_null(strstr(sgr_setup_problem(&setup), "mtu"));
     dismantle(&net);
 }
 
@@ -256,6 +288,8 @@ TEST(each_role_refuses_the_others_place)
 }
 
 RUN_TESTS(cmocka_unit_test(whole_ipv6_packets_arrive_as_they_were_sent),
+          cmocka_unit_test(a_host_cannot_send_rubbish_openflow_or_a_source_route),
+          cmocka_unit_test(an_mtu_that_a_status_could_outgrow_is_refused),
           cmocka_unit_test(the_trace_is_the_same_across_a_32_bit_millisecond_wrap),
           cmocka_unit_test(an_old_update_that_comes_late_is_put_right),
           cmocka_unit_test(a_saved_epoch_saves_the_root_from_asking),

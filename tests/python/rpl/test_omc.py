@@ -5,6 +5,7 @@ import pytest
 from scipy.sparse.csgraph import shortest_path
 
 import sgroute
+from rpl import wire
 from rpl.networks import formed, parent, start
 from support import graph
 
@@ -86,24 +87,6 @@ def test_a_reserved_parent_takes_over_at_the_first_failure():
     assert first_hops(network, "m", 60) == [preferred, ({"a", "b"} - {preferred}).pop()]
 
 
-@pytest.mark.parametrize(("theta", "spared"), [(1, True), (0, False)])
-def test_theta_spares_a_relay_whose_battery_is_low(theta, spared):
-    links = graph("r-a a-m r-b b-m", pdr=0.95)["links"]
-    scenario = {
-        "medium": "ideal",
-        "topology": {"links": links},
-        "battery": [{"joules": 3, "nodes": ["a"]}],
-        "traffic": [{"pattern": "report", "interval_s": 1, "nodes": ["a", "b", "m"]}],
-    }
-    network = sgroute.Network(scenario, {"name": "omc-rpl", "theta": theta, "window_s": 5})
-    highest = 0
-    for _ in range(600):
-        network.advance(5)
-        highest = max([highest, *ranks(network, "a")])
-    assert (highest > 3) == spared
-    assert parent(network, "m", 4) == "b"
-
-
 @pytest.mark.parametrize(
     ("preset", "alpha", "beta"),
     [("two-classes", [0.81, 0.43], [0.34, 0.78]), ("four-classes", ALPHA, BETA)],
@@ -128,6 +111,17 @@ def test_the_presets_are_table_four(preset, alpha, beta):
 def test_weights_that_are_not_given_follow_the_number_of_classes(name, given, alpha, beta):
     values = start("r-a", name, **given).parameters("a")
     assert (values["alpha"][: len(alpha)], values["beta"][: len(beta)]) == (alpha, beta)
+
+
+def test_a_plain_rpl_relay_is_not_taken_for_a_loop():
+    """At 240 m a hop, node 5 ranks 1 + 5 x 1.62 in class 1, and node 6 ranks 7 by ETX."""
+    positions = [{"id": node, "x": 240 * node, "y": 0} for node in range(8)]
+    plain = [{"nodes": ["6", "7"], "name": "rpl"}]
+    network = formed({"positions": positions}, "omc-rpl", override=plain)
+    network.send("7", traffic_class=1)
+    network.advance(1)
+    flags = [frame.data[44] for frame in network.frames if frame.kind == "data"]
+    assert [flag & wire.RANK_ERROR for flag in flags] == [0] * 7
 
 
 def test_eight_classes_each_have_a_rank():

@@ -1,5 +1,7 @@
 """How DODAGs form and carry packets."""
 
+from ipaddress import IPv6Address
+
 import numpy as np
 import pytest
 from scipy.sparse.csgraph import shortest_path
@@ -157,3 +159,19 @@ def test_the_collection_tree_papers_largest_scenario():
 def test_bad_settings_are_refused(parameters, cause):
     with pytest.raises(sgroute.InputError, match=cause):
         start("r-a", **parameters)
+
+
+@pytest.mark.parametrize(("flags", "lifetime_s"), [(0x80, 3600), (0x40, 0)])
+def test_no_address_is_formed_from_a_prefix_that_is_not_autonomous_or_valid(flags, lifetime_s):
+    """RFC 4862 section 5.5.3"""
+    network = start("r-a a-other")
+    network.fail("r")
+    dio = wire.dio(wire.address(network, "r"), 128)
+    dio += wire.prefix_information("2001:db8:bad::", flags, lifetime_s)
+    dio += wire.prefix_information("2001:db8:1::", 0x40, 3600)
+    network.inject(
+        "a", "other", wire.icmp(wire.link_local(network, "other"), wire.ALL_RPL_NODES, dio)
+    )
+    network.advance(1)
+    own = wire.option(wire.messages(network, "DIO", "a")[0], "prefix_information")["prefix"]
+    assert IPv6Address(own).packed == wire.address(network, "a", "2001:db8:1::")

@@ -42,6 +42,11 @@ def dio(dodag_id, rank, *, version=240, mop=1, dtsn=240):
     )
 
 
+def prefix_information(prefix, flags, lifetime_s):
+    fixed = struct.pack("!BBBBIII", 8, 30, 64, flags, lifetime_s, lifetime_s, 0)
+    return fixed + IPv6Address(prefix).packed
+
+
 def dao(target, sequence, *, parent=b"", lifetime=30):
     base = struct.pack("!BBHBBBB", 155, 2, 0, 0, 0, 0, 1)
     transit = bytes([6, 4 + len(parent), 0, 0, sequence, lifetime]) + parent

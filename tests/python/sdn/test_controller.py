@@ -120,6 +120,7 @@ def test_two_classes_take_their_own_weights_from_table_4():
         (lambda: diamond().report("m", {"m": 0}), "node 'm': has a link to itself"),
         (lambda: diamond().report("m", {}, delays={"a": 0}), "has a delay to 'a', but no link"),
         (lambda: diamond().report("m", {}, energy=[1, 1]), "energy: must be one number"),
+        (lambda: diamond().report("m", ["a"]), "node 'm': links: must map neighbours to numbers"),
         (lambda: diamond(links=1).report("m", {"a": 0, "b": 0}), "node 'm': has 2 links"),
     ],
 )

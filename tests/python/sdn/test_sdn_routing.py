@@ -141,7 +141,8 @@ def test_the_defaults_suit_every_medium(medium, channel):
     assert run["pdr_reachable"] >= 0.99
 
 
-def test_a_battery_that_runs_low_is_spared():
+@pytest.mark.parametrize("name", ["omc-rpl", "omc-rpl-sdn"])
+def test_a_battery_that_runs_low_is_spared(name):
     def battery_lasts_s(theta):
         places = {"r": (0, 0), "a": (150, 0), "b": (150, 130), "m": (300, 0)}
         scenario = {
@@ -151,7 +152,7 @@ def test_a_battery_that_runs_low_is_spared():
             "traffic": {"pattern": "report", "interval_s": 0.2, "nodes": ["m"], "class": 1},
             "battery": {"joules": 5, "nodes": ["a"]},
         }
-        (run,) = sgroute.run(scenario, {"name": "omc-rpl-sdn", "theta": theta}, jobs=1)
+        (run,) = sgroute.run(scenario, {"name": name, "theta": theta}, jobs=1)
         assert run["pdr"] > 0.99
         return run.meters.set_index("id")["depleted_s"].astype(float).fillna(np.inf)["a"]
 
