@@ -58,10 +58,12 @@ static void contend(sgr_medium *medium, uint32_t index)
         return;
     }
     case SGR_ACCESS_DCF: {
-        /* A new frame that finds the channel long idle needs no back-off. */
+        /* A new frame that finds the channel long idle needs no back-off. As in ns-3, nor does one
+         * that answers or relays the frame whose signal is just ending. */
+        const ear *own = &medium->ears[index];
+        bool idle = own->owes_ack ? own->sensed <= 1 : !channel_busy(own);
         sgr_time longest_backoff = medium->idle_gap + (medium->slot << self->exponent);
-        bool at_ease = self->attempts == 0 && !channel_busy(&medium->ears[index]) &&
-                       medium->now >= self->reserved_until &&
+        bool at_ease = self->attempts == 0 && idle && medium->now >= self->reserved_until &&
                        medium->now >= self->last_sent + longest_backoff;
         self->slots = at_ease ? 0 : draw_slots(medium, self);
         break;
