@@ -84,16 +84,21 @@ def measure(trial: Trial) -> Figures:
 
 
 def _against(samples: Samples, rival: str, meters: float) -> list[Claim]:
-    targets = {"overhead": FAR_LOWER, "delay": FAR_LOWER, "delivery": HIGHER}
+    # LCSM's delivery is the divisor, since a rival's may be zero.
+    ratios = (
+        ("overhead", FAR_LOWER, "LCSM", rival),
+        ("delay", FAR_LOWER, "LCSM", rival),
+        ("delivery", LOWER, rival, "LCSM"),
+    )
     return [
         compare(
-            f"{what.capitalize()}, LCSM / {rival}, {meters:g} meters, {rate}",
+            f"{what.capitalize()}, {one} / {other}, {meters:g} meters, {rate}",
             target,
-            samples[rate, "LCSM", what, meters],
-            samples[rate, rival, what, meters],
+            samples[rate, one, what, meters],
+            samples[rate, other, what, meters],
         )
         for rate in _SCENARIOS
-        for what, target in targets.items()
+        for what, target, one, other in ratios
     ]
 
 

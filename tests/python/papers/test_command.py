@@ -7,7 +7,7 @@ import pytest
 
 import sgroute
 from sgroute import papers
-from sgroute.papers import loadng_ctp
+from sgroute.papers import lcsm, loadng_ctp
 from sgroute.papers.study import SCENARIOS
 from support import PROJECT, cli
 
@@ -53,6 +53,18 @@ def test_out_writes_plots_and_scenarios_and_keeps_a_changed_copy(tmp_path):
     assert changed.read_text() == "# mine"
     assert f"{changed}: differs" in done.err
     assert sgroute.run(changed.with_name("loadng-ctp-tree.toml"))[0]["control"]["HELLO"] == 63
+
+
+def test_full_without_ns3_runs_the_rest_and_says_why(monkeypatch, tmp_path):
+    monkeypatch.setenv("SGROUTE_NS3_PREFIX", str(tmp_path))
+    monkeypatch.setattr(lcsm, "_FULL_SIZES", (100,))
+    found = sgroute.reproduce("lcsm", full=True, runs=2, jobs=1)
+
+    def skipped(rival):
+        return {c.verdict == "not run" for c in found.claims if f"/ {rival}," in c.claim}
+
+    assert (skipped("AODV"), skipped("LOADng")) == ({True}, {False})
+    assert "ns-3 was not run" in json.loads(found.to_json())["papers"][0]["left_out"]
 
 
 @pytest.mark.parametrize("name", ["loadng-ctp.json", "loadng-ctp.svg"])
