@@ -19,7 +19,7 @@ enum {
 /* The longest time that Vtime and Htime can hold (section 18.3). */
 #define OLSR_LONGEST_MS UINT32_C(3968000)
 
-/* Section 18.4. Types from 128 up are for private use. */
+/* Section 18.4. Types from 128 up are for private use (section 22). */
 typedef enum olsr_type {
     OLSR_HELLO = 1,
     OLSR_TC = 2,

@@ -4,6 +4,7 @@
 enum {
     ON_LINK_HOP_LIMIT = 255,
     ICMP_ERROR_HEADER = 8,
+    ICMP_FIRST_INFORMATIONAL = 128, /* lower types are errors */
 };
 
 sgr_writer sgr_rpl_compose(uint8_t *buffer, size_t capacity, const rpl_message *message)
@@ -63,15 +64,17 @@ void sgr_rpl_send_routed(rpl *self, const sgr_writer *writer, const uint8_t *des
     sgr_rpl_forward(self, &packet, &(rpl_journey){.last_hop = last_hop});
 }
 
-/* Section 11.2.2.3. The error quotes the packet's headers, and comes no more often than Trickle's
- * least interval (RFC 4443 section 2.4). */
+/* Section 11.2.2.3. The error quotes the packet's headers. It answers no other error, and comes no
+ * more often than Trickle's least interval (RFC 4443 section 2.4). */
 void sgr_rpl_report_route_error(rpl *self, const sgr_ipv6 *packet)
 {
     if (self->root) {
         sgr_rpl_notify(self, SGR_EVENT_LINK_BROKEN, packet->head + IPV6_DESTINATION_AT);
         return;
     }
-    if (sgr_alive(self->node.now, self->errors_quiet_until)) {
+    bool is_error = packet->protocol == IPV6_ICMP && packet->tail_length > 0 &&
+                    packet->tail[0] < ICMP_FIRST_INFORMATIONAL;
+    if (is_error || sgr_alive(self->node.now, self->errors_quiet_until)) {
         return;
     }
     self->errors_quiet_until = sgr_expiry_after(&self->node, sgr_rpl_imin_ms(self));

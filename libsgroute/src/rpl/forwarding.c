@@ -186,7 +186,7 @@ sgr_loss sgr_rpl_forward(rpl *self, const sgr_ipv6 *packet, const rpl_journey *j
         return transmit(self, &out, addressee(self, &out, node), packet, journey);
     }
 
-    /* RFC 6553 section 3: the source leaves SenderRank at zero. */
+    /* Section 11.2: the source leaves SenderRank at zero. */
     if (!packet->option_at) {
         next.sender_rank = 0;
         if (!add_option(self, &out, next.flags & RPL_DOWN)) {

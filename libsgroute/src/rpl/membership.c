@@ -2,7 +2,8 @@
 #include "rpl/router.h"
 
 enum {
-    STANDING = RPL_GROUNDED | RPL_PREFERENCE_MASK, /* the flags that order DODAGs */
+    STANDING = RPL_GROUNDED | RPL_PREFERENCE_MASK,               /* the flags that order DODAGs */
+    ASSIGNED_FLAGS = STANDING | RPL_MODE_MASK << RPL_MODE_SHIFT, /* section 6.3.1 */
     LOCAL_INSTANCE = 0x80,
 };
 
@@ -68,7 +69,7 @@ static void join(rpl *self, const rpl_message *dio, bool same_dodag)
         if (self->base.parent) {
             /* So that the head-end stops sending through the old root. */
             if (self->registered) {
-                sgr_rpl_send_own_dao(self, self->base.parent->address, RPL_NO_PATH);
+                sgr_rpl_deregister(self);
             }
             self->base.parent = NULL;
             sgr_rpl_notify(self, SGR_EVENT_LEFT, self->dodag.id);
@@ -81,7 +82,7 @@ static void join(rpl *self, const rpl_message *dio, bool same_dodag)
     memcpy(self->dodag.id, dio->dodag_id, IPV6_ADDRESS);
     self->dodag.instance = dio->instance;
     self->dodag.version = dio->version;
-    self->dodag.flags = dio->flags;
+    self->dodag.flags = dio->flags & ASSIGNED_FLAGS;
     adopt_options(self, dio->options);
     self->knows_dodag = true;
     self->lowest_rank = lowest_rank;
@@ -171,6 +172,8 @@ static bool update_member(rpl *self, rpl_neighbour *sender, const rpl_message *d
 {
     bool asked = false;
     if (sender == self->base.parent) {
+        /* Section 8.1, rule 1 */
+        self->dodag.flags = (uint8_t)((self->dodag.flags & ~STANDING) | (dio->flags & STANDING));
         adopt_options(self, dio->options);
         /* Section 9.6. Any change counts, because a restart can set a DTSN back. */
         asked = sender->rank != SGR_RPL_INFINITE_RANK && dio->sequence != sender->dtsn;

@@ -8,7 +8,7 @@ enum {
     RPL_ICMP_TYPE = 155,
     ICMP_CHECKSUM_AT = 2,
     ICMP_UNREACHABLE = 1,
-    ICMP_SOURCE_ROUTE_ERROR = 7, /* a code of ICMP_UNREACHABLE; section 11.2.2.3 */
+    ICMP_SOURCE_ROUTE_ERROR = 7, /* a code of ICMP_UNREACHABLE; section 20.18 */
 };
 
 /* The first four are ICMPv6 codes. All but the last are indices for sgr_message_name(). */

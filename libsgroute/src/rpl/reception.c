@@ -69,8 +69,8 @@ static void relay(rpl *self, const sgr_ipv6 *packet, rpl_journey *journey)
     }
     journey->rank_error =
         came_round(self, packet) || rank_inconsistent(self, packet, journey->previous);
-    /* The sender has missed this node's rank, or its poison. */
-    if (journey->rank_error || self->base.rank == SGR_RPL_INFINITE_RANK) {
+    /* The sender has missed this node's rank, its poison, or that it is a leaf (section 8.5). */
+    if (journey->rank_error || self->leaf || self->base.rank == SGR_RPL_INFINITE_RANK) {
         sgr_rpl_spread_news(self);
     }
     if (journey->rank_error && (packet->head[packet->option_at] & RPL_RANK_ERROR)) {
@@ -84,6 +84,14 @@ static void relay(rpl *self, const sgr_ipv6 *packet, rpl_journey *journey)
 static bool has_segments_left(const sgr_ipv6 *packet)
 {
     return packet->routing_at && packet->head[packet->routing_at + SRH_SEGMENTS_LEFT_AT] > 0;
+}
+
+/* RFC 6554 section 4.2, rule 3. A root takes any outside address as its own, but not for this. */
+static bool routed_outside(const rpl *self, const sgr_ipv6 *packet)
+{
+    const uint8_t *destination = packet->head + IPV6_DESTINATION_AT;
+    return packet->routing_at && !sgr_ipv6_link_local(destination) &&
+           sgr_compare(destination, self->address, IPV6_PREFIX) != 0;
 }
 
 static bool arrive(rpl *self, const sgr_ipv6 *packet, const sgr_frame *frame, rpl_journey *journey)
@@ -125,7 +133,7 @@ bool sgr_rpl_receive(sgr_node *node, const sgr_frame *frame)
     if (multicast && packet.routing_at) {
         return false;
     }
-    if (multicast || sgr_rpl_ends_here(self, destination)) {
+    if (multicast || (sgr_rpl_ends_here(self, destination) && !routed_outside(self, &packet))) {
         if (!has_segments_left(&packet)) {
             return arrive(self, &packet, frame, &journey);
         }

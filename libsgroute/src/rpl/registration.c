@@ -40,6 +40,7 @@ void sgr_rpl_register(rpl *self, rpl_urgency urgency)
     const sgr_rpl_config *config = &self->config;
     if (sgr_rpl_mode_of(self) == SGR_RPL_UPWARD_ONLY) {
         self->dao = 0;
+        self->registered = false; /* section 9.2, rule 2, forbids even a No-Path */
     } else if (urgency == RPL_IN_TURN) {
         self->registered = false;
         self->dao_attempts = 0;
@@ -98,6 +99,13 @@ static void advance_path_sequence(rpl *self)
     if (worth_saving) {
         sgr_notify(&self->node, SGR_EVENT_SAVE, NULL, 0);
     }
+}
+
+/* Section 9.2.1: a No-Path is news, and so has a Path Sequence of its own. */
+void sgr_rpl_deregister(rpl *self)
+{
+    advance_path_sequence(self);
+    sgr_rpl_send_own_dao(self, self->base.parent->address, RPL_NO_PATH);
 }
 
 /* The node has restarted without its counter, or run too far ahead of the one on record. 0 beats

@@ -316,6 +316,8 @@ typedef enum rpl_urgency {
 
 /* Plans a DAO. The node must have a parent. */
 void sgr_rpl_register(rpl *self, rpl_urgency urgency);
+/* Withdraws this node's Target through its parent, which it must have. */
+void sgr_rpl_deregister(rpl *self);
 /* Has the nodes below this one register again (section 9.6). */
 void sgr_rpl_raise_dtsn(rpl *self);
 /* Sends this node's Target: to `parent` in storing mode, else to the root. */
