@@ -124,7 +124,8 @@ ns3_programs += executable(
   'test/sgroute-test-runner.cc',
   dependencies: ns3_sgroute_dep,
   # The tests name some of ns-3's types only in strings.
-  override_options: ns3_options + ['b_asneeded=false'],
+  link_args: cpp.get_supported_link_arguments('-Wl,--no-as-needed'),
+  override_options: ns3_options,
   build_by_default: false,
 )
 

@@ -15,10 +15,16 @@ extern "C"
 #include "sim/sim.h"
 }
 
+#include "ns3/abort.h"
+#include "ns3/node.h"
+#include "ns3/packet.h"
 #include "ns3/simulator.h"
 
+#include <algorithm>
+#include <cmath>
 #include <cstring>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace ns3::sgroute

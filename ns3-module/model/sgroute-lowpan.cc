@@ -6,6 +6,8 @@
 #include "ns3/ipv6-interface.h"
 #include "ns3/ipv6-l3-protocol.h"
 #include "ns3/ndisc-cache.h"
+#include "ns3/node.h"
+#include "ns3/simulator.h"
 #include "ns3/sixlowpan-header.h"
 #include "ns3/sixlowpan-net-device.h"
 

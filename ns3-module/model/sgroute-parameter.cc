@@ -229,7 +229,7 @@ Parameter::AddAttributes(TypeId& type, const sgr_family* family)
         type.AddAttribute(GetAttributeName(row),
                           row->help + (" (" + checker->GetUnderlyingTypeInformation() + ")"),
                           StringValue(AUTO),
-                          Create<Parameter>(row),
+                          Create<Parameter>(row, i),
                           checker);
     }
 }
@@ -262,24 +262,25 @@ Parameter::Read(const sgr_param* row, const void* config)
     return text.str().empty() ? AUTO : text.str();
 }
 
-Parameter::Parameter(const sgr_param* row)
-    : m_row(row)
+Parameter::Parameter(const sgr_param* row, size_t index)
+    : m_row(row),
+      m_index(index)
 {
 }
 
 void
-Parameter::Write(const std::string& text, void* config) const
+Parameter::Write(const sgr_param* row, const std::string& text, void* config)
 {
-    Stored values = Parse(m_row, text);
-    if (m_row->type == SGR_PARAM_SECRET)
+    Stored values = Parse(row, text);
+    if (row->type == SGR_PARAM_SECRET)
     {
         Bytes secret(values.begin(), values.end());
-        sgr_param_set_secret(m_row, config, secret.data(), secret.size());
+        sgr_param_set_secret(row, config, secret.data(), secret.size());
         return;
     }
     for (size_t i = 0; i < values.size(); i++)
     {
-        sgr_param_set(m_row, config, i, values[i]);
+        sgr_param_set(row, config, i, values[i]);
     }
 }
 
@@ -287,10 +288,10 @@ bool
 Parameter::Set(ObjectBase* object, const AttributeValue& value) const
 {
     auto& chosen = static_cast<Router*>(object)->m_chosen;
-    chosen.erase(this);
+    chosen.erase(m_index);
     if (std::string text = TextOf(value); text != AUTO)
     {
-        chosen[this] = text;
+        chosen[m_index] = text;
     }
     return true;
 }
@@ -302,7 +303,7 @@ Parameter::Get(const ObjectBase* object, AttributeValue& value) const
     bool secret = m_row->type == SGR_PARAM_SECRET;
     if (auto* text = dynamic_cast<StringValue*>(&value))
     {
-        auto chosen = router->m_chosen.find(this);
+        auto chosen = router->m_chosen.find(m_index);
         text->Set(secret || chosen == router->m_chosen.end() ? AUTO : chosen->second);
         return true;
     }

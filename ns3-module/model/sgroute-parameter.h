@@ -27,10 +27,10 @@ class Parameter : public AttributeAccessor
     /// A parameter's value in a configuration, as text that its attribute takes.
     static std::string Read(const sgr_param* row, const void* config);
 
-    explicit Parameter(const sgr_param* row);
-
     /// Stores text that the attribute has accepted.
-    void Write(const std::string& text, void* config) const;
+    static void Write(const sgr_param* row, const std::string& text, void* config);
+
+    Parameter(const sgr_param* row, size_t index);
 
     bool Set(ObjectBase* object, const AttributeValue& value) const override;
     /// A string is what was set. Any other type gets the value in force.
@@ -40,6 +40,7 @@ class Parameter : public AttributeAccessor
 
   private:
     const sgr_param* m_row;
+    size_t m_index;
 };
 
 } // namespace ns3::sgroute

@@ -2,6 +2,8 @@
 #include "sgroute-plc-medium.h"
 #include "sgroute-plc-net-device.h"
 
+#include "ns3/channel.h"
+
 namespace ns3::sgroute
 {
 

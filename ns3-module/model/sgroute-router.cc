@@ -243,9 +243,9 @@ Router::Configure() const
     {
         ApplyPreset(family, m_preset, config.data());
     }
-    for (const auto& [parameter, text] : m_chosen)
+    for (const auto& [index, text] : m_chosen)
     {
-        parameter->Write(text, config.data());
+        Parameter::Write(sgr_param_at(family, index), text, config.data());
     }
     return config;
 }

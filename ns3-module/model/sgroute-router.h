@@ -93,7 +93,7 @@ class Router : public Object
     Time m_frameTime;
     bool m_upwardOnly{false};
     uint16_t m_queueFrames{0};
-    std::map<const Parameter*, std::string> m_chosen;
+    std::map<size_t, std::string> m_chosen; ///< In the table's order, which some parameters need
 
     Host* m_host{nullptr};
     std::vector<uint8_t> m_saved;

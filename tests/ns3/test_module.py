@@ -24,10 +24,11 @@ def run_suite(build, name, folder):
     return report
 
 
-def count_frames(capture, condition):
-    context = "6lowpan.context0:fd00::/64"
-    shown = execute(program("tshark"), "-r", capture, "-o", context, "-Y", condition)
-    return len(shown.splitlines())
+def dissect(capture, *fields):
+    """Some of tshark's fields, for each frame."""
+    options = ["-o", "6lowpan.context0:fd00::/64", "-Tfields", *(f"-e{name}" for name in fields)]
+    shown = execute(program("tshark"), "-r", capture, *options)
+    return [line.split("\t") for line in shown.splitlines()]
 
 
 def test_conventions(build, tmp_path):
@@ -42,10 +43,14 @@ def test_routing_and_what_wireshark_makes_of_rpl(build, tmp_path):
     captures = list(tmp_path.rglob("*.pcap"))
     assert len(captures) == 4
     for capture in captures:
-        assert count_frames(capture, "_ws.malformed or icmpv6.checksum.status == 0") == 0
-        assert count_frames(capture, "icmpv6.type == 129 and ipv6.opt.rpl.sender_rank") > 0
-        source_routed = count_frames(capture, "icmpv6.type == 128 and ipv6.routing.type == 3")
-        assert (source_routed > 0) == capture.name.startswith("non-storing")
+        fields = ["_ws.malformed", "icmpv6.checksum.status", "icmpv6.type"]
+        frames = dissect(capture, *fields, "ipv6.opt.rpl.sender_rank", "ipv6.routing.type")
+        assert not any(malformed for malformed, *_ in frames)
+        assert {checksum for _, checksum, icmp, *_ in frames if icmp} == {"1"}  # good
+        pings = [(rank, routing) for *_, icmp, rank, routing in frames if icmp in ("128", "129")]
+        assert any(rank for rank, _ in pings)
+        source_routed = any(routing == "3" for _, routing in pings)
+        assert source_routed == capture.name.startswith("non-storing")
 
 
 @pytest.mark.parametrize(
@@ -95,8 +100,8 @@ def test_a_power_line_capture_holds_the_floods_that_the_log_names(build, tmp_pat
     )
     requests = done.stderr.count("node 0 sends RREQ")
     (capture,) = tmp_path.glob("*.pcap")
-    own = "eth.src == 00:00:00:00:00:01 and eth.dst == ff:ff:ff:ff:ff:ff and eth.type == 0x88b5"
-    assert 0 < requests <= count_frames(capture, own)
+    own_broadcast = ["00:00:00:00:00:01", "ff:ff:ff:ff:ff:ff", "0x88b5"]
+    assert 0 < requests == dissect(capture, "eth.src", "eth.dst", "eth.type").count(own_broadcast)
 
 
 def test_a_program_builds_with_pkg_config(build, tmp_path):
