@@ -6,9 +6,9 @@ import sys
 import tomllib
 
 import pytest
-from support import PROJECT
 
 import sgroute
+from support import PROJECT
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").rglob("*.md"))]
 # Other pages' snippets are fragments, or need files of the reader's own.
