@@ -47,18 +47,33 @@ def radio(nodes, protocol, engine):
     return seconds
 
 
-def against_ns3():
-    sgroute.run(
-        {"topology": {"generator": "random", "nodes": 2}, "duration_s": 1}, "ns3-olsr", engine="ns3"
-    )
-    stock = {nodes: radio(nodes, "ns3-olsr", "ns3") for nodes in (63, 250)}
-    for nodes, target in ((63, 100), (250, 1000)):
-        ratio = stock[nodes] / radio(nodes, "olsr", "native")
-        print(f"native olsr against ns-3's, {nodes} nodes: {ratio:,.0f} times faster ({target:,})")
+def build_runner():
+    tiny = {"topology": {"generator": "random", "nodes": 2}, "duration_s": 1}
+    sgroute.run(tiny, "ns3-olsr", engine="ns3")
+
+
+def olsr_at(nodes, target):
+    build_runner()
+    stock = radio(nodes, "ns3-olsr", "ns3")
+    for protocol in ("olsr", {"name": "olsr", "preset": "rfc3626"}):
+        ratio = stock / radio(nodes, protocol, "native")
+        print(f"native against ns-3's OLSR: {ratio:,.0f} times faster ({target:,})")
+        share = radio(nodes, protocol, "ns3") / stock
+        print(f"inside ns-3: {share:.2f} of the time of ns-3's own (0.5 at 250 nodes)")
+
+
+def olsr_63():
+    olsr_at(63, 100)
+
+
+def olsr_250():
+    olsr_at(250, 1000)
+
+
+def tree_250():
+    build_runner()
     ratio = radio(250, "loadng-ctp", "ns3") / radio(250, "loadng-ctp", "native")
-    print(f"loadng-ctp, native against ns3, 250 nodes: {ratio:,.0f} times faster (300)")
-    share = radio(250, "olsr", "ns3") / stock[250]
-    print(f"our OLSR inside ns-3, 250 nodes: {share:.2f} of the time of ns-3's own (0.5)")
+    print(f"loadng-ctp, native against ns3: {ratio:,.0f} times faster (300)")
 
 
 def python_share():
@@ -145,7 +160,10 @@ def town():
     describe("rpl", alone(scenario, "rpl"))
 
 
-PARTS = {part.__name__: part for part in (against_ns3, python_share, sweep_cores, growth, town)}
+PARTS = {
+    part.__name__: part
+    for part in (olsr_63, olsr_250, tree_250, python_share, sweep_cores, growth, town)
+}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
