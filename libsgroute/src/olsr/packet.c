@@ -90,7 +90,7 @@ static novelty note_message(olsr *self, olsr_peer *originator, uint16_t sequence
         originator->seen |= UINT32_C(1) << age;
         return OVERTAKEN;
     } else {
-        uint16_t advance = (uint16_t)(sequence - originator->sequence);
+        uint32_t advance = ((uint32_t)sequence - originator->sequence) & UINT16_MAX;
         originator->seen = (advance < WINDOW ? originator->seen << advance : 0) | 1U;
     }
     originator->sequence = sequence;

@@ -15,6 +15,7 @@ enum {
 rpl_neighbour *sgr_rpl_neighbour_at(const rpl *self, size_t index)
 {
     size_t offset = index * sgr_rpl_neighbour_size(self->node.address_length);
+    /* NOLINTNEXTLINE(clang-analyzer-core.NullPointerArithm): `layout` always carves the set */
     return (rpl_neighbour *)(void *)(self->neighbours + offset);
 }
 

@@ -42,11 +42,13 @@ static bool tempting(const rpl *self, const rpl_neighbour *neighbour)
 /* Each round tests the parents that traffic has not, and gives one rejected link another chance. */
 static void begin_round(rpl *self)
 {
-    for (const rpl_plane *plane = &self->base; plane; plane = plane->next) {
+    const rpl_plane *plane = &self->base;
+    do {
         if (plane->parent && !plane->parent->fresh) {
             sgr_rpl_want_probe(self, plane->parent);
         }
-    }
+        plane = plane->next;
+    } while (plane);
     bool found = false;
     size_t first = self->next_probed;
     for (size_t i = 0; i < self->neighbour_count; i++) {
