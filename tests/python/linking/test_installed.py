@@ -6,6 +6,7 @@ import shutil
 import socket
 import subprocess
 import threading
+import time
 
 import pytest
 
@@ -116,15 +117,14 @@ def test_readings_resume_over_udp_after_a_relay_is_killed(protocol, udp_node, en
     # Station 3 is two hops from the root through 2, and three through 5 and 4.
     ring = [1, 2, 3, 5, 4]
     stations = {n: f"{n}@127.0.0.1:{port}" for n, port in zip(ring, free_ports(5), strict=True)}
-    processes = {
-        number: subprocess.Popen(
-            [udp_node, protocol, *(stations[n] for n in (number, ring[i - 1], ring[(i + 1) % 5]))],
-            stdout=subprocess.PIPE,
-            text=True,
-            env=environment,
+    processes = {}
+    for i, number in reversed(list(enumerate(ring))):
+        if number == 1:
+            time.sleep(1)  # so that every station hears the root's first word
+        around = (stations[n] for n in (number, ring[i - 1], ring[(i + 1) % 5]))
+        processes[number] = subprocess.Popen(
+            [udp_node, protocol, *around], stdout=subprocess.PIPE, text=True, env=environment
         )
-        for i, number in enumerate(ring)
-    }
     watchdog = threading.Timer(120, processes[1].kill)
     watchdog.start()
     try:
