@@ -6,7 +6,6 @@ python tests/bench/speed.py [PART...]
 import argparse
 import json
 import os
-import resource
 import subprocess
 import sys
 import time
@@ -104,7 +103,9 @@ def alone(scenario, protocol):
 
 def measure_alone(scenario, protocol):
     def peak_mib():
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        # getrusage would report the parent's peak, which a child inherits.
+        status = Path("/proc/self/status").read_text()
+        return int(status.partition("VmHWM:")[2].split()[0]) / 1024
 
     sgroute.run({"topology": {"generator": "random"}, "duration_s": 1}, protocol)  # imports
     idle = peak_mib()
