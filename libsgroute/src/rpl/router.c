@@ -109,7 +109,8 @@ bool sgr_rpl_next_route(const sgr_node *node, sgr_time now, size_t *cursor, sgr_
 {
     const rpl *self = (const rpl *)node;
     size_t planes = 0;
-    for (const rpl_plane *plane = &self->base; plane; plane = plane->next) {
+    const rpl_plane *plane = &self->base;
+    do {
         if (planes++ >= *cursor && plane->parent) {
             uint32_t unit = sgr_rpl_rank_unit(self, plane);
             sgr_ipv6_to_node(self->dodag.id, node->address_length, route->destination);
@@ -119,7 +120,8 @@ bool sgr_rpl_next_route(const sgr_node *node, sgr_time now, size_t *cursor, sgr_
             *cursor = planes;
             return true;
         }
-    }
+        plane = plane->next;
+    } while (plane);
     size_t index = *cursor > planes ? *cursor - planes : 0;
     bool found = sgr_rpl_stores(self)
                      ? self->storing->next_route(self, now, &index, route)
