@@ -35,6 +35,7 @@ libsgroute = build_target(
   sgroute_sources,
   target_type: building_wheel ? 'static_library' : 'library',
   include_directories: private_include,
+  c_args: get_option('slim') ? '-DSGR_SLIM=1' : [],
   dependencies: sgroute_dependencies,
   gnu_symbol_visibility: 'hidden',
   install: not building_wheel,

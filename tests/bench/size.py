@@ -19,14 +19,12 @@ from stack_depth import CallGraph
 
 PROJECT = Path(__file__).resolve().parents[2]
 BUILD = PROJECT / "build-size"
-PLAIN, LTO = BUILD / "plain", BUILD / "lto"
+SLIM, WHOLE = BUILD / "slim", BUILD / "whole"
 LIBRARY = "libsgroute/libsgroute.a"
 GCC = "arm-none-eabi-gcc"
 
 # What a mesh-under firmware calls, besides the function that names its role.
-CALLS = ["sgr_config_defaults"] + [
-    f"sgr_node_{name}" for name in ("start", "deadline", "tick", "receive", "sent", "send")
-]
+CALLS = [f"sgr_node_{name}" for name in ("start", "deadline", "tick", "receive", "sent", "send")]
 
 # It has no start-up code, and speaks to qemu-arm through Linux's system calls.
 PROBE = r"""
@@ -100,17 +98,26 @@ def call(*command: str | Path) -> str:
     return done.stdout
 
 
-def build_library(folder: Path, extra_flag: str) -> list[str]:
+def build_library(folder: Path, *options: str) -> list[str]:
     """Returns the cross file's options for linking."""
     if not (folder / "build.ninja").exists():
         folder.mkdir(parents=True, exist_ok=True)
-        (folder / "extra.ini").write_text(f"[binaries]\nc = ['{GCC}', '{extra_flag}']\n")
+        (folder / "extra.ini").write_text(f"[binaries]\nc = ['{GCC}', '-fcallgraph-info=su']\n")
         files = PROJECT / "examples/firmware/cortex-m3.ini", folder / "extra.ini"
         crossing = [f"--cross-file={file}" for file in files]
-        call("meson", "setup", folder, PROJECT, *crossing, "-Dns3=disabled", "-Dcrypto=disabled")
+        call(
+            "meson",
+            "setup",
+            folder,
+            PROJECT,
+            *crossing,
+            "-Dns3=disabled",
+            "-Dcrypto=disabled",
+            *options,
+        )
     call("meson", "compile", "-C", folder, "sgroute:static_library")
-    options = json.loads(call("meson", "introspect", "--buildoptions", folder))
-    return next(option["value"] for option in options if option["name"] == "c_link_args")
+    settings = json.loads(call("meson", "introspect", "--buildoptions", folder))
+    return next(option["value"] for option in settings if option["name"] == "c_link_args")
 
 
 def check_roles() -> None:
@@ -139,7 +146,7 @@ def node_bytes(role: Role, flags: list[str]) -> int:
     source, program = BUILD / "probe.c", BUILD / "probe.elf"
     source.write_text(PROBE.format(**{**vars(role), "settings": settings, "root": int(role.root)}))
     include = PROJECT / "libsgroute/include"
-    call(GCC, *flags, "-nostartfiles", "-I", include, source, PLAIN / LIBRARY, "-o", program)
+    call(GCC, *flags, "-nostartfiles", "-I", include, source, WHOLE / LIBRARY, "-o", program)
     return int(call("qemu-arm", program))
 
 
@@ -154,15 +161,13 @@ def bytes_by_file(link_map: str) -> list[tuple[str, int]]:
 def report(role: Role, flags: list[str], graph: CallGraph, symbols: bool) -> None:
     program = BUILD / f"{role.name}.elf"
     alone = ["-nostdlib", "-Wl,--unresolved-symbols=ignore-all"]
-    own = link(role, [*flags, *alone], PLAIN, BUILD / "own.elf")
-    linked = link(role, flags, PLAIN, program)
-    # The linker does not search libc again for the calls that optimising brings back.
-    libc = re.findall(r"^mem\w+", call("arm-none-eabi-nm", "-j", program), re.MULTILINE)
-    optimising = ["-flto", *(f"-u{name}" for name in libc)]
-    optimised = link(role, [*flags, *optimising], LTO, BUILD / "lto.elf")
+    own = link(role, [*flags, *alone], SLIM, BUILD / "own.elf")
+    linked = link(role, flags, SLIM, program)
+    defaults = "-Wl,--require-defined=sgr_config_defaults"
+    whole = link(role, [*flags, defaults], WHOLE, BUILD / "whole.elf")
     link_map = program.with_suffix(".map").read_text().partition("Linker script and memory map")[2]
     stack, chain = graph.deepest(link_map, [*CALLS, f"sgr_{role.name}"])
-    figures = (f"{value:,}" for value in (own, linked, optimised, node_bytes(role, flags), stack))
+    figures = (f"{value:,}" for value in (own, linked, whole, node_bytes(role, flags), stack))
     print(f"| `sgr_{role.name}` | {' | '.join(figures)} |", flush=True)
     if symbols:
         print(*(f"{size:8} {name}" for name, size in bytes_by_file(link_map)), sep="\n")
@@ -182,10 +187,10 @@ def main() -> None:
         if not shutil.which(tool):
             parser.error(f"{tool} is not installed")
     check_roles()
-    flags = build_library(PLAIN, "-fcallgraph-info=su")
-    build_library(LTO, "-flto")
-    graph = CallGraph(PLAIN, PROJECT / "libsgroute/src")
-    print("| Role | Own code | Linked | With LTO | RAM | Stack |\n|---|--:|--:|--:|--:|--:|")
+    flags = build_library(SLIM, "-Dslim=true")
+    build_library(WHOLE)
+    graph = CallGraph(SLIM, PROJECT / "libsgroute/src")
+    print("| Role | Own code | Linked | Not slim | RAM | Stack |\n|---|--:|--:|--:|--:|--:|")
     for role in ROLES:
         if role.name in (arguments.roles or names):
             report(role, flags, graph, arguments.symbols)

@@ -74,11 +74,12 @@ typedef struct sgr_counters {
 #define SGR_SAVED_MAX 16
 
 /* Fills a protocol's configuration struct with defaults for a root or another node.
- * `network` may be null. */
+ * `network` may be null. A slim build gives SGR_ERR_UNSUPPORTED. */
 SGR_API sgr_error sgr_config_defaults(const sgr_protocol *protocol, const sgr_network *network,
                                       bool root, void *config, size_t config_size);
 
-/* One sentence on why a set-up would be refused, or null if it is sound. */
+/* One sentence on why a set-up would be refused, or null if it is sound. In a slim build the
+ * sentence is empty. */
 SGR_API const char *sgr_setup_problem(const sgr_setup *setup);
 
 /* The bytes of memory that a node needs, or 0 if the set-up would be refused. */

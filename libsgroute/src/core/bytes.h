@@ -6,6 +6,8 @@
 #ifndef SGR_CORE_BYTES_H
 #define SGR_CORE_BYTES_H
 
+#include "core/slim.h"
+
 #include <sgroute/base.h>
 
 #include <string.h>

@@ -26,6 +26,9 @@ sgr_error sgr_config_defaults(const sgr_protocol *protocol, const sgr_network *n
         (network && network->size < sizeof *network)) {
         return SGR_ERR_ARGUMENT;
     }
+    if (!protocol->defaults) {
+        return SGR_ERR_UNSUPPORTED;
+    }
     sgr_network known = network ? *network : (sgr_network){.size = sizeof known};
     known.frame_time_us = or_default(known.frame_time_us, 2000);
     known.nodes = or_default(known.nodes, 100);
@@ -45,24 +48,24 @@ sgr_error sgr_config_defaults(const sgr_protocol *protocol, const sgr_network *n
 const char *sgr_setup_problem(const sgr_setup *setup)
 {
     if (!setup || setup->size < sizeof *setup || !setup->protocol || !setup->config) {
-        return "setup needs size, protocol and config";
+        return SGR_WHY("setup needs size, protocol and config");
     }
     if (!setup->host || setup->host->size < sizeof *setup->host || !setup->host->transmit) {
-        return "host needs size and transmit";
+        return SGR_WHY("host needs size and transmit");
     }
     if (!setup->address || setup->address_length < 1 || setup->address_length > SGR_MAX_ADDRESS) {
-        return "address needs 1 to 16 octets";
+        return SGR_WHY("address needs 1 to 16 octets");
     }
     if (setup->mtu != 0 && setup->mtu < SMALLEST_MTU) {
-        return "mtu is below 32";
+        return SGR_WHY("mtu is below 32");
     }
     if (setup->host->forward && !setup->protocol->forwarding) {
-        return "protocol has no route-over";
+        return SGR_WHY("protocol has no route-over");
     }
     uint32_t config_size = 0;
     memcpy(&config_size, setup->config, sizeof config_size);
     if (config_size < setup->protocol->config_size) {
-        return "config has the wrong size";
+        return SGR_WHY("config has the wrong size");
     }
     return setup->protocol->problem(setup);
 }

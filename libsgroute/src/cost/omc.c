@@ -37,26 +37,26 @@ void sgr_cost_omc_defaults(sgr_omc_weights *weights, uint8_t classes)
 const char *sgr_cost_omc_problem(const sgr_omc_weights *weights)
 {
     if (weights->classes < 1 || weights->classes > SGR_OMC_MAX_CLASSES) {
-        return "classes must be from 1 to 8";
+        return SGR_WHY("classes must be from 1 to 8");
     }
     for (size_t i = 0; i < weights->classes; i++) {
         if (weights->alpha[i] > SGR_OMC_WEIGHT_ONE) {
-            return "alpha must be from 0 to 1";
+            return SGR_WHY("alpha must be from 0 to 1");
         }
         if (weights->beta[i] > SGR_OMC_WEIGHT_ONE) {
-            return "beta must be from 0 to 1";
+            return SGR_WHY("beta must be from 0 to 1");
         }
     }
     if (weights->theta > 1) {
-        return "theta must be 0 or 1";
+        return SGR_WHY("theta must be 0 or 1");
     }
     if (weights->gamma > SGR_OMC_WEIGHT_ONE) {
-        return "gamma must be from 0 to 1";
+        return SGR_WHY("gamma must be from 0 to 1");
     }
     if (weights->max_link_loss > SGR_OMC_WEIGHT_ONE) {
-        return "max_link_loss must be from 0 to 1";
+        return SGR_WHY("max_link_loss must be from 0 to 1");
     }
-    return weights->delay_unit_ns == 0 ? "delay_unit_ns must be at least 1" : NULL;
+    return weights->delay_unit_ns == 0 ? SGR_WHY("delay_unit_ns must be at least 1") : NULL;
 }
 
 /* part / whole in 65,535ths, at most 1. Both are halved until the division fits 32 bits. */

@@ -14,7 +14,7 @@ sgr_gateway_choice sgr_gateway_defaults(void)
 const char *sgr_gateway_problem(const sgr_gateway_choice *choice)
 {
     bool valid = choice->rule <= SGR_GATEWAY_DDSA && choice->alpha <= SGR_DDSA_ALPHA_ONE;
-    return valid ? NULL : "gateway or alpha is out of range";
+    return valid ? NULL : SGR_WHY("gateway or alpha is out of range");
 }
 
 size_t sgr_gateway_choose(sgr_node *node, const sgr_gateway_choice *choice, size_t count,

@@ -111,16 +111,16 @@ static const char *problem(const sgr_setup *setup)
 {
     const sgr_lcsm_config *config = setup->config;
     if (!sgr_lcsm_address_valid(setup)) {
-        return "address needs 2 octets, not FFFF";
+        return SGR_WHY("address needs 2 octets, not FFFF");
     }
     if (config->meters == 0 || config->meters == UINT16_MAX) {
-        return "meters must be from 1 to 65,534";
+        return SGR_WHY("meters must be from 1 to 65,534");
     }
     if (config->max_layers == 0 || config->max_layers > LCSM_MAX_LAYERS) {
-        return "max_layers must be from 1 to 100";
+        return SGR_WHY("max_layers must be from 1 to 100");
     }
     if (!config->hop_timeout_ms || !config->repair_delay_ms || !config->nreq_copies) {
-        return "hop_timeout, repair_delay or nreq_copies is 0";
+        return SGR_WHY("hop_timeout, repair_delay or nreq_copies is 0");
     }
     return NULL;
 }
@@ -171,7 +171,7 @@ const sgr_protocol *sgr_lcsm_concentrator(void)
         .config_size = sizeof(sgr_lcsm_config),
         .state_size = sizeof(lcsm_concentrator),
         .saved_tag = SAVED_TAG,
-        .defaults = sgr_lcsm_defaults,
+        .defaults = SGR_DEFAULTS(sgr_lcsm_defaults),
         .problem = problem,
         .layout = layout,
         .start = start,

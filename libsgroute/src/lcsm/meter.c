@@ -461,10 +461,10 @@ static const char *problem(const sgr_setup *setup)
 {
     const sgr_lcsm_config *config = setup->config;
     if (!sgr_lcsm_address_valid(setup)) {
-        return "address needs 2 octets, not FFFF";
+        return SGR_WHY("address needs 2 octets, not FFFF");
     }
     if (!config->concentrators || config->reading_bytes < LCSM_READING_SIZE) {
-        return "concentrators or reading_bytes too small";
+        return SGR_WHY("concentrators or reading_bytes too small");
     }
     return NULL;
 }
@@ -513,7 +513,7 @@ const sgr_protocol *sgr_lcsm_meter(void)
     static const sgr_protocol protocol = {
         .config_size = sizeof(sgr_lcsm_config),
         .state_size = sizeof(meter),
-        .defaults = sgr_lcsm_defaults,
+        .defaults = SGR_DEFAULTS(sgr_lcsm_defaults),
         .problem = problem,
         .layout = layout,
         .start = start,

@@ -96,19 +96,19 @@ static const char *common_problem(const sgr_load_config *config)
 {
     if (!config->routes || !config->requests || !config->discoveries || !config->neighbours ||
         !config->outbox) {
-        return "a table size is 0";
+        return SGR_WHY("a table size is 0");
     }
     if (!config->max_hops || !config->net_traversal_time_ms || !config->link_failures) {
-        return "max_hops, net_traversal_time or link_failures is 0";
+        return SGR_WHY("max_hops, net_traversal_time or link_failures is 0");
     }
     if (config->link_failures > MOST_LINK_FAILURES || config->rreq_retries > MOST_RETRIES) {
-        return "link_failures is above 100, or rreq_retries above 20";
+        return SGR_WHY("link_failures is above 100, or rreq_retries above 20");
     }
     if (config->request_hold_ms < config->net_traversal_time_ms) {
-        return "request_hold is below net_traversal_time, so a flood might never end";
+        return SGR_WHY("request_hold is below net_traversal_time, so a flood might never end");
     }
     if (config->single_rrep && config->rrep_wait_ms >= config->net_traversal_time_ms) {
-        return "rrep_wait must be below net_traversal_time, or every RREP comes too late";
+        return SGR_WHY("rrep_wait must be below net_traversal_time, or every RREP comes too late");
     }
     return NULL;
 }
@@ -117,19 +117,19 @@ const char *sgr_load_problem(const sgr_setup *setup)
 {
     const sgr_load_config *config = setup->config;
     if (setup->address_length != LOAD_SHORT_ADDRESS && setup->address_length != LOAD_LONG_ADDRESS) {
-        return "load needs addresses of 2 or 8 octets";
+        return SGR_WHY("load needs addresses of 2 or 8 octets");
     }
-    return config->join ? "only load-g3 can join" : common_problem(config);
+    return config->join ? SGR_WHY("only load-g3 can join") : common_problem(config);
 }
 
 const char *sgr_load_g3_problem(const sgr_setup *setup)
 {
     const sgr_load_config *config = setup->config;
     if (setup->address_length != LOAD_SHORT_ADDRESS) {
-        return "load-g3 needs addresses of 2 octets";
+        return SGR_WHY("load-g3 needs addresses of 2 octets");
     }
     if (config->join && (!config->beacon_max_jitter_ms || !config->join_timeout_ms)) {
-        return "beacon_max_jitter or join_timeout is 0";
+        return SGR_WHY("beacon_max_jitter or join_timeout is 0");
     }
     return common_problem(config);
 }

@@ -271,7 +271,7 @@ const sgr_protocol *sgr_load_g3(void)
 {
     static const sgr_protocol protocol = {
         LOAD_COMMON_OPERATIONS,
-        .defaults = sgr_load_g3_defaults,
+        .defaults = SGR_DEFAULTS(sgr_load_g3_defaults),
         .problem = sgr_load_g3_problem,
         .start = start,
     };

@@ -108,23 +108,24 @@ const char *sgr_load_read(const uint8_t *data, size_t length, load_message *mess
     *message = (load_message){0};
     bool meshed = length > 0 && (data[0] & MESH_DISPATCH_MASK) == MESH_DISPATCH;
     if (meshed && !read_mesh(&reader, &message->mesh)) {
-        return "the mesh header is cut short, mixes address lengths or has no hops left";
+        return SGR_WHY("the mesh header is cut short, mixes address lengths or has no hops left");
     }
     uint8_t code = sgr_read_u8(&reader);
     while (message->type <= LOAD_ACCEPT && sgr_load_type_code(message->type) != code) {
         message->type++;
     }
     if (message->type > LOAD_ACCEPT) {
-        return reader.failed ? "there is no message" : "the message type is unknown";
+        return reader.failed ? SGR_WHY("there is no message")
+                             : SGR_WHY("the message type is unknown");
     }
     if (meshed && message->type != LOAD_RERR && message->type < LOAD_JOIN) {
-        return "this type of message takes no mesh header";
+        return SGR_WHY("this type of message takes no mesh header");
     }
     read_body(&reader, message);
     if (reader.failed) {
-        return "the message is cut short";
+        return SGR_WHY("the message is cut short");
     }
-    return reader.left > 0 ? "octets follow the message" : NULL;
+    return reader.left > 0 ? SGR_WHY("octets follow the message") : NULL;
 }
 
 void sgr_load_write(sgr_writer *writer, const load_message *message)

@@ -132,7 +132,7 @@ const sgr_protocol *sgr_load(void)
 {
     static const sgr_protocol protocol = {
         LOAD_COMMON_OPERATIONS,
-        .defaults = sgr_load_defaults,
+        .defaults = SGR_DEFAULTS(sgr_load_defaults),
         .problem = sgr_load_problem,
         .start = sgr_load_start,
     };

@@ -121,10 +121,10 @@ const char *sgr_loadng_limits_problem(const sgr_setup *setup)
     const sgr_loadng_config *config = setup->config;
     if (!config->routes || !config->reverse_routes || !config->neighbours || !config->max_hops ||
         !config->net_traversal_time_ms) {
-        return "a table size, max_hops or net_traversal_time is 0";
+        return SGR_WHY("a table size, max_hops or net_traversal_time is 0");
     }
     if (config->metric > SGR_LOADNG_ETX || config->rreq_retries == UINT8_MAX) {
-        return "metric or rreq_retries is out of range";
+        return SGR_WHY("metric or rreq_retries is out of range");
     }
     return NULL;
 }
@@ -133,13 +133,13 @@ const char *sgr_loadng_core_problem(const sgr_setup *setup)
 {
     const sgr_loadng_config *config = setup->config;
     if (setup->mtu && setup->mtu < sgr_loadng_least_mtu(setup->address_length)) {
-        return "mtu is too small for a message";
+        return SGR_WHY("mtu is too small for a message");
     }
     if (!types_distinct(config)) {
-        return "message_types must differ, and none can be 0";
+        return SGR_WHY("message_types must differ, and none can be 0");
     }
     if (config->smart_rreq && config->rreq_retries == 0) {
-        return "smart_rreq needs rreq_retries, to fall back on flooding";
+        return SGR_WHY("smart_rreq needs rreq_retries, to fall back on flooding");
     }
     return sgr_loadng_limits_problem(setup);
 }
@@ -148,10 +148,10 @@ const char *sgr_loadng_tree_problem(const sgr_setup *setup)
 {
     const sgr_loadng_config *config = setup->config;
     if (config->hello_min_jitter_ms <= sgr_saturating_mul(2, config->rreq_max_jitter_ms)) {
-        return "hello_min_jitter must exceed twice rreq_max_jitter";
+        return SGR_WHY("hello_min_jitter must exceed twice rreq_max_jitter");
     }
     if (config->hello_max_jitter_ms < config->hello_min_jitter_ms) {
-        return "hello_max_jitter is below hello_min_jitter";
+        return SGR_WHY("hello_max_jitter is below hello_min_jitter");
     }
     return NULL;
 }

@@ -90,7 +90,7 @@ const sgr_protocol *sgr_loadng_full(void)
 {
     static const sgr_protocol protocol = {
         FULL_OPERATIONS,
-        .defaults = defaults,
+        .defaults = SGR_DEFAULTS(defaults),
         .problem = problem,
         .start = start,
     };
@@ -100,11 +100,8 @@ const sgr_protocol *sgr_loadng_full(void)
 const sgr_protocol *sgr_loadng_ctp_full(void)
 {
     static const sgr_protocol protocol = {
-        FULL_OPERATIONS,
-        .defaults = ctp_defaults,
-        .problem = ctp_problem,
-        .start = ctp_start,
-        .become_root = sgr_loadng_become_root,
+        FULL_OPERATIONS,    .defaults = SGR_DEFAULTS(ctp_defaults), .problem = ctp_problem,
+        .start = ctp_start, .become_root = sgr_loadng_become_root,
     };
     return &protocol;
 }

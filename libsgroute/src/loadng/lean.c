@@ -7,7 +7,7 @@ static const char *problem(const sgr_setup *setup)
     if (config->integrity.signature != SGR_SIGNATURE_NONE || config->integrity.key.length ||
         config->metric == SGR_LOADNG_G3 || config->gateway.rule != SGR_GATEWAY_BEST ||
         config->gateway.copies > 1) {
-        return "signing, the G3 metric and DDSA need a full router";
+        return SGR_WHY("signing, the G3 metric and DDSA need a full router");
     }
     return sgr_loadng_core_problem(setup);
 }
@@ -43,7 +43,7 @@ const sgr_protocol *sgr_loadng(void)
 {
     static const sgr_protocol protocol = {
         LEAN_OPERATIONS,
-        .defaults = sgr_loadng_defaults,
+        .defaults = SGR_DEFAULTS(sgr_loadng_defaults),
         .problem = problem,
         .start = start,
     };
@@ -53,8 +53,11 @@ const sgr_protocol *sgr_loadng(void)
 const sgr_protocol *sgr_loadng_ctp(void)
 {
     static const sgr_protocol protocol = {
-        LEAN_OPERATIONS,    .defaults = sgr_loadng_ctp_defaults,   .problem = ctp_problem,
-        .start = ctp_start, .become_root = sgr_loadng_become_root,
+        LEAN_OPERATIONS,
+        .defaults = SGR_DEFAULTS(sgr_loadng_ctp_defaults),
+        .problem = ctp_problem,
+        .start = ctp_start,
+        .become_root = sgr_loadng_become_root,
     };
     return &protocol;
 }

@@ -35,7 +35,7 @@ const char *sgr_loadng_signing_problem(const sgr_setup *setup)
     const sgr_loadng_config *config = setup->config;
     const sgr_integrity *settings = &config->integrity;
     if (settings->signature == SGR_SIGNATURE_NONE) {
-        return settings->key.length ? "key is set, but signature is none" : NULL;
+        return settings->key.length ? SGR_WHY("key is set, but signature is none") : NULL;
     }
     const char *problem = sgr_rfc7182_problem(settings);
     if (problem) {
@@ -44,10 +44,11 @@ const char *sgr_loadng_signing_problem(const sgr_setup *setup)
     /* A message is good from max_age before its timestamp to max_age after it. For all that time
      * only its sequence number shows that it is a copy. */
     if (settings->max_age_ms > config->sequence_hold_ms / 2) {
-        return "max_age must be at most half of sequence_hold";
+        return SGR_WHY("max_age must be at most half of sequence_hold");
     }
     size_t longest = sgr_loadng_least_mtu(setup->address_length) + sgr_rfc7182_overhead(settings);
-    return setup->mtu && setup->mtu < longest ? "mtu is too small for a signed message" : NULL;
+    return setup->mtu && setup->mtu < longest ? SGR_WHY("mtu is too small for a signed message")
+                                              : NULL;
 }
 
 void sgr_loadng_signing_layout(sgr_arena *arena, const sgr_setup *setup)

@@ -93,16 +93,17 @@ static const char *timers_problem(sgr_olsr_config config)
 {
     sgr_olsr_resolve_holds(&config);
     if (!times_fit(config.hello_interval_ms, config.neighbour_hold_ms)) {
-        return "need 0.064 s <= hello_interval < neighbour_hold <= 3968 s";
+        return SGR_WHY("need 0.064 s <= hello_interval < neighbour_hold <= 3968 s");
     }
     if (!times_fit(config.tc_interval_ms, config.topology_hold_ms)) {
-        return "need 0.064 s <= tc_interval < topology_hold <= 3968 s";
+        return SGR_WHY("need 0.064 s <= tc_interval < topology_hold <= 3968 s");
     }
     if (!times_fit(config.hna_interval_ms, config.hna_hold_ms)) {
-        return "need 0.064 s <= hna_interval < hna_hold <= 3968 s";
+        return SGR_WHY("need 0.064 s <= hna_interval < hna_hold <= 3968 s");
     }
     if (config.duplicate_hold_ms / 2 < config.max_jitter_ms) {
-        return "duplicate_hold is below twice max_jitter, so floods would come round again";
+        return SGR_WHY(
+            "duplicate_hold is below twice max_jitter, so floods would come round again");
     }
     return NULL;
 }
@@ -111,19 +112,19 @@ const char *sgr_olsr_problem(const sgr_setup *setup)
 {
     const sgr_olsr_config *config = setup->config;
     if (setup->address_length != OLSR_ADDRESS) {
-        return "OLSR needs 4-octet addresses";
+        return SGR_WHY("OLSR needs 4-octet addresses");
     }
     if (!config->routers || !config->neighbours || !config->links || !config->max_hops ||
         !config->slowdown || !config->quality_window || !config->snr_deviation) {
-        return "a table size, max_hops, slowdown, quality_window or snr_deviation is 0";
+        return SGR_WHY("a table size, max_hops, slowdown, quality_window or snr_deviation is 0");
     }
     if (config->routers > OLSR_MOST_ROUTERS || config->neighbours > OLSR_MOST_NEIGHBOURS ||
         config->links > OLSR_MOST_LINKS) {
-        return "routers, neighbours or links is too large";
+        return SGR_WHY("routers, neighbours or links is too large");
     }
     if (config->metric > SGR_OLSR_MARA || config->willingness > OLSR_WILL_ALWAYS ||
         config->tc_redundancy > 2 || config->head_end_prefix > 32) {
-        return "metric, willingness, tc_redundancy or head_end_prefix is out of range";
+        return SGR_WHY("metric, willingness, tc_redundancy or head_end_prefix is out of range");
     }
     const char *problem = sgr_gateway_problem(&config->gateway);
     return problem ? problem : timers_problem(*config);

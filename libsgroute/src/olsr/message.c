@@ -22,10 +22,10 @@ static const char *groups_problem(const uint8_t *at, size_t left, size_t entry_s
     while (left > 0) {
         size_t size = left < OLSR_GROUP_HEADER ? 0 : sgr_olsr_u16(at + SIZE_OFFSET);
         if (size < OLSR_GROUP_HEADER || size > left) {
-            return "a link message's size does not fit its HELLO";
+            return SGR_WHY("a link message's size does not fit its HELLO");
         }
         if (((size - OLSR_GROUP_HEADER) & (entry_size - 1)) != 0) {
-            return "a link message ends inside a neighbour";
+            return SGR_WHY("a link message ends inside a neighbour");
         }
         at += size;
         left -= size;
@@ -39,21 +39,22 @@ static const char *body_problem(uint8_t type, const uint8_t *body, size_t length
     if (sgr_olsr_is_tc(type)) {
         bool whole =
             length >= OLSR_BODY_HEADER && ((length - OLSR_BODY_HEADER) & (entry_size - 1)) == 0;
-        return whole ? NULL : "a TC ends inside a field";
+        return whole ? NULL : SGR_WHY("a TC ends inside a field");
     }
     if (sgr_olsr_is_hello(type)) {
         return length < OLSR_BODY_HEADER
-                   ? "a HELLO ends inside its header"
+                   ? SGR_WHY("a HELLO ends inside its header")
                    : groups_problem(body + OLSR_BODY_HEADER, length - OLSR_BODY_HEADER, entry_size);
     }
     if (type == OLSR_HNA && length % OLSR_NETWORK != 0) {
-        return "an HNA ends inside a network";
+        return SGR_WHY("an HNA ends inside a network");
     }
     if (type == OLSR_MID && length % OLSR_ADDRESS != 0) {
-        return "a MID ends inside an address";
+        return SGR_WHY("a MID ends inside an address");
     }
-    return type == OLSR_PROBE && length < OLSR_BODY_HEADER ? "a probe ends inside its header"
-                                                           : NULL;
+    return type == OLSR_PROBE && length < OLSR_BODY_HEADER
+               ? SGR_WHY("a probe ends inside its header")
+               : NULL;
 }
 
 const char *sgr_olsr_packet_problem(const uint8_t *packet, size_t length)
@@ -61,17 +62,17 @@ const char *sgr_olsr_packet_problem(const uint8_t *packet, size_t length)
     /* Section 3.4, step 1 */
     if (length < OLSR_PACKET_HEADER + OLSR_MESSAGE_HEADER ||
         sgr_olsr_u16(packet) < OLSR_PACKET_HEADER + OLSR_MESSAGE_HEADER) {
-        return "the packet is too short to hold a message";
+        return SGR_WHY("the packet is too short to hold a message");
     }
     if (sgr_olsr_u16(packet) > length) {
-        return "the packet is shorter than its length field";
+        return SGR_WHY("the packet is shorter than its length field");
     }
     const uint8_t *end = sgr_olsr_packet_end(packet);
     for (const uint8_t *at = packet + OLSR_PACKET_HEADER; at < end;) {
         size_t left = (size_t)(end - at);
         size_t size = left < OLSR_MESSAGE_HEADER ? 0 : sgr_olsr_u16(at + SIZE_OFFSET);
         if (size < OLSR_MESSAGE_HEADER || size > left) {
-            return "a message's size does not fit its packet";
+            return SGR_WHY("a message's size does not fit its packet");
         }
         const char *problem =
             body_problem(at[0], at + OLSR_MESSAGE_HEADER, size - OLSR_MESSAGE_HEADER);

@@ -131,7 +131,7 @@ const sgr_protocol *sgr_olsr(void)
         .config_size = sizeof(sgr_olsr_config),
         .state_size = sizeof(olsr),
         .saved_tag = 'O',
-        .defaults = sgr_olsr_defaults,
+        .defaults = SGR_DEFAULTS(sgr_olsr_defaults),
         .problem = sgr_olsr_problem,
         .layout = layout,
         .start = start,

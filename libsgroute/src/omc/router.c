@@ -71,7 +71,7 @@ static const char *problem(const sgr_setup *setup)
     if (found) {
         return found;
     }
-    return config->window_ms == 0 ? "window is 0" : sgr_rpl_problem(setup);
+    return config->window_ms == 0 ? SGR_WHY("window is 0") : sgr_rpl_problem(setup);
 }
 
 static void layout(sgr_arena *arena, const sgr_setup *setup)
@@ -126,7 +126,7 @@ const sgr_protocol *sgr_omc_rpl(void)
         RPL_COMMON_OPERATIONS,
         .config_size = sizeof(sgr_omc_config),
         .state_size = sizeof(omc),
-        .defaults = defaults,
+        .defaults = SGR_DEFAULTS(defaults),
         .problem = problem,
         .layout = layout,
         .start = start,

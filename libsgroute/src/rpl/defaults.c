@@ -117,31 +117,32 @@ const char *sgr_rpl_problem(const sgr_setup *setup)
     const sgr_rpl_config *config = setup->config;
     size_t length = setup->address_length;
     if (length != 2 && length != 8 && length != IPV6_ADDRESS) {
-        return "RPL needs addresses of 2, 8 or 16 octets";
+        return SGR_WHY("RPL needs addresses of 2, 8 or 16 octets");
     }
     const uint8_t *prefix = length == IPV6_ADDRESS ? setup->address : config->prefix;
     if (sgr_ipv6_multicast(prefix) || sgr_ipv6_link_local(prefix)) {
-        return "prefix is multicast or link-local";
+        return SGR_WHY("prefix is multicast or link-local");
     }
     if (setup->mtu != 0 && setup->mtu < SMALLEST_MTU) {
-        return "RPL needs an mtu of 160";
+        return SGR_WHY("RPL needs an mtu of 160");
     }
     if (config->neighbours < 2 || !config->min_hop_rank_increase || !config->link_failures ||
         !config->hop_limit) {
-        return "neighbours is below 2, or min_hop_rank_increase, link_failures or hop_limit is 0";
+        return SGR_WHY(
+            "neighbours is below 2, or min_hop_rank_increase, link_failures or hop_limit is 0");
     }
     if (config->route_lifetime_ms < 1000 || !config->dao_timeout_ms ||
         !config->dis_max_interval_ms) {
-        return "route_lifetime is below 1 s, or dao_timeout or dis_max_interval is 0";
+        return SGR_WHY("route_lifetime is below 1 s, or dao_timeout or dis_max_interval is 0");
     }
     if (config->mode > SGR_RPL_STORING || config->instance > LAST_GLOBAL_INSTANCE ||
         config->preference > RPL_PREFERENCE_MASK) {
-        return "mode, instance or preference is out of range";
+        return SGR_WHY("mode, instance or preference is out of range");
     }
-    return objectives_sound(config) ? NULL : "objective is unknown or incomplete";
+    return objectives_sound(config) ? NULL : SGR_WHY("objective is unknown or incomplete");
 }
 
 const char *sgr_rpl_router_problem(const sgr_setup *setup)
 {
-    return setup->root ? "a root needs sgr_rpl()" : sgr_rpl_problem(setup);
+    return setup->root ? SGR_WHY("a root needs sgr_rpl()") : sgr_rpl_problem(setup);
 }

@@ -76,7 +76,7 @@ const char *sgr_rpl_read(const uint8_t *data, size_t length, rpl_message *messag
     uint8_t icmp_type = sgr_read_u8(&reader);
     *message = (rpl_message){.type = sgr_read_u8(&reader)};
     if (!reader.failed && (icmp_type != RPL_ICMP_TYPE || message->type > RPL_DAO_ACK)) {
-        return "not a DIS, DIO, DAO or DAO-ACK";
+        return SGR_WHY("not a DIS, DIO, DAO or DAO-ACK");
     }
     sgr_read_u16(&reader); /* the checksum */
     if (message->type != RPL_DIS) {
@@ -106,10 +106,10 @@ const char *sgr_rpl_read(const uint8_t *data, size_t length, rpl_message *messag
     rpl_option option;
     while (sgr_rpl_next_option(&reader, &option)) {
         if (!option_whole(&option)) {
-            return "an option is too short for its type";
+            return SGR_WHY("an option is too short for its type");
         }
     }
-    return reader.failed ? "it is cut short" : NULL;
+    return reader.failed ? SGR_WHY("it is cut short") : NULL;
 }
 
 void sgr_rpl_write(sgr_writer *writer, const rpl_message *message)

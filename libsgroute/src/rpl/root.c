@@ -136,7 +136,7 @@ const sgr_protocol *sgr_rpl(void)
         RPL_COMMON_OPERATIONS,
         .config_size = sizeof(sgr_rpl_config),
         .state_size = sizeof(rpl_keeper),
-        .defaults = sgr_rpl_defaults,
+        .defaults = SGR_DEFAULTS(sgr_rpl_defaults),
         .problem = sgr_rpl_problem,
         .layout = sgr_rpl_keeper_layout,
         .start = sgr_rpl_any_start,

@@ -8,10 +8,10 @@
 const char *sgr_sdn_controller_problem(const sgr_sdn_config *config)
 {
     if (config->nodes == 0 || config->links == 0) {
-        return "nodes and links must be at least 1";
+        return SGR_WHY("nodes and links must be at least 1");
     }
     if (config->hysteresis >= SGR_COST_ONE) {
-        return "hysteresis must be less than one hop";
+        return SGR_WHY("hysteresis must be less than one hop");
     }
     return sgr_cost_omc_problem(&config->weights);
 }

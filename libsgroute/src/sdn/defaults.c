@@ -68,32 +68,32 @@ const char *sgr_sdn_problem(const sgr_setup *setup)
     const sgr_sdn_config *config = setup->config;
     uint8_t length = setup->address_length;
     if (length != 2 && length != 8 && length != IPV6_ADDRESS) {
-        return "address needs 2, 8 or 16 octets";
+        return SGR_WHY("address needs 2, 8 or 16 octets");
     }
     if (setup->mtu != 0 && setup->mtu < LEAST_MTU) {
-        return "mtu is below 640";
+        return SGR_WHY("mtu is below 640");
     }
     if (config->links >= LLDP_MAX_LINKS) {
-        return "links must be at most 20, which is what one status holds";
+        return SGR_WHY("links must be at most 20, which is what one status holds");
     }
     if (config->channel == SGR_SDN_IN_BAND && setup->mtu != 0 &&
         longest_report(config, length) > setup->mtu) {
-        return "mtu is too small for an in-band status; lower links or classes";
+        return SGR_WHY("mtu is too small for an in-band status; lower links or classes");
     }
     if (!config->neighbours || config->neighbours >= OPENFLOW_LAST_PORT || !config->hop_limit ||
         !config->link_failures || config->channel > SGR_SDN_IN_BAND) {
-        return "neighbours, hop_limit, link_failures or channel is out of range";
+        return SGR_WHY("neighbours, hop_limit, link_failures or channel is out of range");
     }
     if (!config->lldp_jitter_ms || !config->lldp_interval_ms || !config->window_ms ||
         !config->status_interval_ms || !config->reply_timeout_ms) {
-        return "an interval, lldp_jitter, window or reply_timeout is 0";
+        return SGR_WHY("an interval, lldp_jitter, window or reply_timeout is 0");
     }
     const uint8_t *prefix = length == IPV6_ADDRESS ? setup->address : config->prefix;
     if (sgr_ipv6_multicast(prefix) || sgr_ipv6_link_local(prefix)) {
-        return "prefix is multicast or link-local";
+        return SGR_WHY("prefix is multicast or link-local");
     }
     if (config->port == OPENFLOW_PORT) {
-        return "port 6653 is OpenFlow's";
+        return SGR_WHY("port 6653 is OpenFlow's");
     }
     return sgr_sdn_controller_problem(config);
 }

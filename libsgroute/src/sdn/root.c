@@ -140,7 +140,7 @@ static void unreachable(sdn_node *base, const uint8_t *neighbour)
 
 static const char *problem(const sgr_setup *setup)
 {
-    return setup->root ? sgr_sdn_problem(setup) : "sgr_sdn_root() is only for a root";
+    return setup->root ? sgr_sdn_problem(setup) : SGR_WHY("sgr_sdn_root() is only for a root");
 }
 
 static void layout(sgr_arena *arena, const sgr_setup *setup)
@@ -218,7 +218,7 @@ const sgr_protocol *sgr_sdn_root(void)
         .config_size = sizeof(sgr_sdn_config),
         .state_size = sizeof(sdn_root),
         .saved_tag = SDN_SAVED_TAG,
-        .defaults = sgr_sdn_defaults,
+        .defaults = SGR_DEFAULTS(sgr_sdn_defaults),
         .problem = problem,
         .layout = layout,
         .start = start,

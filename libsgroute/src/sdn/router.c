@@ -111,7 +111,7 @@ static void unreachable(sdn_node *base, const uint8_t *neighbour)
 
 static const char *problem(const sgr_setup *setup)
 {
-    return setup->root ? "a root needs sgr_sdn_root()" : sgr_sdn_problem(setup);
+    return setup->root ? SGR_WHY("a root needs sgr_sdn_root()") : sgr_sdn_problem(setup);
 }
 
 static void layout(sgr_arena *arena, const sgr_setup *setup)
@@ -159,7 +159,7 @@ const sgr_protocol *sgr_sdn_router(void)
         .config_size = sizeof(sgr_sdn_config),
         .state_size = sizeof(sdn_router),
         .saved_tag = SDN_SAVED_TAG,
-        .defaults = sgr_sdn_defaults,
+        .defaults = SGR_DEFAULTS(sgr_sdn_defaults),
         .problem = problem,
         .layout = layout,
         .start = start,

@@ -48,7 +48,7 @@ const char *sgr_g3_read(const uint8_t *data, size_t length, g3_frame *frame)
 {
     sgr_reader reader = sgr_reader_of(data, length);
     if (sgr_read_u16(&reader) != DISPATCH) {
-        return "it does not start with 40 01";
+        return SGR_WHY("it does not start with 40 01");
     }
     *frame = (g3_frame){.type = (g3_type)sgr_read_u8(&reader)};
     read_address(&reader, frame->destination);
@@ -73,9 +73,9 @@ const char *sgr_g3_read(const uint8_t *data, size_t length, g3_frame *frame)
         frame->link_cost = frame->type == G3_RLCREP ? sgr_read_u8(&reader) : 0;
         break;
     default:
-        return "unknown type";
+        return SGR_WHY("unknown type");
     }
-    return reader.failed || reader.left > 0 ? "wrong length" : NULL;
+    return reader.failed || reader.left > 0 ? SGR_WHY("wrong length") : NULL;
 }
 
 static void write_nibbles(sgr_writer *writer, unsigned high, unsigned low)

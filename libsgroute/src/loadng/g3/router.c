@@ -135,7 +135,7 @@ const sgr_protocol *sgr_loadng_g3(void)
     static const sgr_protocol protocol = {
         LOADNG_COMMON_OPERATIONS,
         .state_size = sizeof(loadng_g3),
-        .defaults = defaults,
+        .defaults = SGR_DEFAULTS(defaults),
         .problem = problem,
         .layout = sgr_loadng_layout,
         .start = start,

@@ -55,19 +55,19 @@ const char *sgr_rfc7182_problem(const sgr_integrity *settings)
     const sgr_crypto *crypto = settings->crypto;
     if (settings->signature > SGR_SIGNATURE_ECDSA_P256 || settings->parts > SGR_SIGNED_PACKETS ||
         settings->icv_octets < SHORTEST_ICV || settings->max_age_ms == 0) {
-        return "signature, signed_parts, icv_octets or max_age is out of range";
+        return SGR_WHY("signature, signed_parts, icv_octets or max_age is out of range");
     }
     if (!crypto || crypto->size < sizeof *crypto || !crypto->sign ||
         (is_ecdsa(settings) && !(crypto->public_key && crypto->verify))) {
-        return "signature needs crypto: sign, and for ECDSA also public_key and verify";
+        return SGR_WHY("signature needs crypto: sign, and for ECDSA also public_key and verify");
     }
     const sgr_key *second = &settings->second_key;
     if (!key_fits(settings, &settings->key) || (second->length && !key_fits(settings, second))) {
-        return "a key needs 16 to 32 octets for hmac-sha256, 16, 24 or 32 for aes-cmac, "
-               "and 32 for ecdsa-p256";
+        return SGR_WHY("a key needs 16 to 32 octets for hmac-sha256, 16, 24 or 32 for aes-cmac, "
+                       "and 32 for ecdsa-p256");
     }
     if (second->length && (is_ecdsa(settings) || second->id == settings->key.id)) {
-        return "second_key must be a shared key, with an id of its own";
+        return SGR_WHY("second_key must be a shared key, with an id of its own");
     }
     return NULL;
 }
