@@ -1,5 +1,12 @@
 #include "core/forward.h"
 
+enum {
+    /* A repair may rightly send a packet back past a node, but not by so long a way. */
+    LOOP_HOPS = 8,
+    DIGESTED_OCTETS = 64,    /* enough to reach a UDP checksum behind an IPv6 header */
+    MARK_LIFETIME_BITS = 24, /* 2^24 us is 17 s */
+};
+
 typedef struct held_packet {
     sgr_expiry expiry;
     uint16_t length;
@@ -194,13 +201,51 @@ static verdict choose_and_route(sgr_node *node, const sgr_packet *packet)
     return route(node, &addressed);
 }
 
+static uint32_t digest_of(uint32_t digest, const uint8_t *bytes, size_t length)
+{
+    for (size_t i = 0; i < length && i < DIGESTED_OCTETS; i++) {
+        digest = (digest ^ bytes[i]) * UINT32_C(0x01000193); /* FNV-1a's prime */
+    }
+    return digest;
+}
+
+/* The hops that a packet has gained since its like passed here, or -1 if none did. The mesh header
+ * has no packet number, so a digest stands in. The time is mixed in to make old marks lapse. */
+static int hops_since_last_here(sgr_node *node, const sgr_packet *packet)
+{
+    uint32_t digest = (uint32_t)(node->now >> MARK_LIFETIME_BITS) << 8U;
+    digest = digest_of(digest, packet->payload, packet->length);
+    digest = digest_of(digest, packet->source, node->address_length);
+    digest = digest_of(digest, packet->destination, node->address_length);
+    uint32_t *seen = &forwarder(node)->relayed[(digest >> 24U) % SGR_RELAYED_MARKS];
+    uint32_t mark = digest << 8U | packet->hops;
+    if (*seen >> 8U != mark >> 8U || mark < *seen) {
+        *seen = mark;
+        return -1;
+    }
+    return (int)(mark - *seen);
+}
+
+/* Each lost acknowledgement can make another copy of a packet, so copies that were all tried again,
+ * or that went round until the hop limit, would swamp the links. A likely copy still goes on once,
+ * since it may be a new packet with the same bytes. */
 void sgr_forward_send(sgr_node *node, const sgr_packet *packet)
 {
-    verdict result = choose_and_route(node, packet);
+    sgr_packet own = *packet;
+    int gained = own.hops > 0 && own.destination ? hops_since_last_here(node, &own) : -1;
+    if (gained >= 0) {
+        own.failures = forwarder(node)->max_failures;
+    }
+    verdict result = {.loss = SGR_LOSS_LOOP};
+    if (gained >= LOOP_HOPS && !sgr_is_local(node, own.destination)) {
+        report_loop(node, &own);
+    } else {
+        result = choose_and_route(node, &own);
+    }
     if (result.wait) {
-        hold(node, packet, SGR_LOSS_HOLD_FULL);
+        hold(node, &own, SGR_LOSS_HOLD_FULL);
     } else if (result.loss != SGR_LOSS_NONE) {
-        sgr_drop(node, packet, result.loss);
+        sgr_drop(node, &own, result.loss);
     }
 }
 

@@ -12,7 +12,7 @@ typedef struct sgr_forwarding {
     /* There is no next hop. SGR_LOSS_NONE holds the packet, and this is asked again at each
      * review. Without this function the packet is dropped. */
     sgr_loss (*no_route)(sgr_node *node, const sgr_packet *packet);
-    /* The packet came from its own next hop, or has used up its hops. */
+    /* The packet came from its own next hop, has come round again, or has used up its hops. */
     void (*looped)(sgr_node *node, const sgr_packet *packet);
     /* A unicast has ended. After a failure, true asks for another try. */
     bool (*outcome)(sgr_node *node, const sgr_packet *packet, const uint8_t *next_hop,
@@ -21,12 +21,16 @@ typedef struct sgr_forwarding {
     uint32_t (*rate_kbps)(const sgr_node *node, const uint8_t *next_hop);
 } sgr_forwarding;
 
+#define SGR_RELAYED_MARKS 4
+
 /* The first member of the state of a protocol that forwards this way. Its `layout` carves `held`,
  * and its `start` fills in the settings. */
 typedef struct sgr_forwarder {
     sgr_node node;
     sgr_timer review;
     sgr_queue held;
+    /* Packets lately relayed: a digest, and in the last octet the fewest hops that one had. */
+    uint32_t relayed[SGR_RELAYED_MARKS];
     uint32_t hold_ms;        /* the longest that a packet waits */
     uint32_t retry_delay_ms; /* the longest pause before another try */
     uint8_t max_hops;

@@ -28,6 +28,9 @@ struct sgr_node {
     uint8_t address[SGR_MAX_ADDRESS];
 };
 
+/* What a zero in sgr_setup.mtu stands for. */
+#define SGR_DEFAULT_MTU 1280
+
 /* The octets of state that a protocol may keep across a restart. */
 #define SGR_SAVED_STATE 8
 

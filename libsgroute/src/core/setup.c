@@ -2,7 +2,6 @@
 #include "core/protocol.h"
 
 enum {
-    DEFAULT_MTU = 1280,
     SMALLEST_MTU = 32
 };
 
@@ -109,7 +108,7 @@ sgr_error sgr_node_start(void *memory, size_t bytes, const sgr_setup *setup, sgr
     self->protocol = protocol;
     self->host = setup->host;
     self->context = setup->context;
-    self->mtu = (uint16_t)or_default(setup->mtu, DEFAULT_MTU);
+    self->mtu = (uint16_t)or_default(setup->mtu, SGR_DEFAULT_MTU);
     self->address_length = setup->address_length;
     self->root = setup->root;
     sgr_copy_address(self, self->address, setup->address);

@@ -110,6 +110,39 @@ TEST(the_last_hop_delivers_but_does_not_relay)
     probe_free(self);
 }
 
+/* With a limit of 20, 14 hops left means 7 crossed, and 6 left means 15. */
+TEST(a_packet_that_comes_round_is_dropped_but_its_like_is_not)
+{
+    probe *self = new_router(relay);
+    probe_receive(self, behind, SGR_FRAME_DATA, BYTES(0xBE, 0, 7, 0, 9, 0xAA));
+    probe_receive(self, behind, SGR_FRAME_DATA, BYTES(0xBE, 0, 7, 0, 9, 0xAA));
+    probe_receive(self, behind, SGR_FRAME_DATA, BYTES(0xB7, 0, 7, 0, 9, 0xAA));
+    assert_int_equal(self->frame_count, 3);
+    probe_receive(self, behind, SGR_FRAME_DATA, BYTES(0xB6, 0, 7, 0, 9, 0xAA));
+    assert_int_equal(self->dropped[SGR_LOSS_LOOP], 1);
+    assert_int_equal(self->events[SGR_EVENT_LOOP], 1);
+
+    probe_advance(self, 17 * PROBE_SECOND);
+    probe_receive(self, behind, SGR_FRAME_DATA, BYTES(0xB6, 0, 7, 0, 9, 0xAA));
+    probe_receive(self, behind, SGR_FRAME_DATA, BYTES(0xBE, 0, 7, 0, 9, 0xBB));
+    probe_receive(self, behind, SGR_FRAME_DATA, BYTES(0xB6, 0, 7, 0, 9, 0xCC));
+    assert_int_equal(self->frame_count, 6);
+    probe_free(self);
+}
+
+TEST(only_the_first_copy_of_a_packet_is_tried_again)
+{
+    probe *self = new_router(relay);
+    probe_receive(self, behind, SGR_FRAME_DATA, BYTES(0xBE, 0, 7, 0, 9, 0xAA));
+    probe_receive(self, behind, SGR_FRAME_DATA, BYTES(0xBE, 0, 7, 0, 9, 0xAA));
+    for (size_t i = 0; i < self->frame_count; i++) {
+        probe_report(self, i, SGR_LOSS_NO_ACK);
+        probe_advance(self, PROBE_SECOND);
+    }
+    assert_int_equal(self->frame_count, 3 + 1);
+    probe_free(self);
+}
+
 TEST(held_packets_leave_in_order_even_through_a_full_queue)
 {
     probe *self = new_router(NULL);
@@ -236,6 +269,8 @@ TEST(only_failures_in_a_row_break_a_link)
 
 RUN_TESTS(cmocka_unit_test(the_mesh_header_follows_rfc_4944),
           cmocka_unit_test(the_last_hop_delivers_but_does_not_relay),
+          cmocka_unit_test(a_packet_that_comes_round_is_dropped_but_its_like_is_not),
+          cmocka_unit_test(only_the_first_copy_of_a_packet_is_tried_again),
           cmocka_unit_test(held_packets_leave_in_order_even_through_a_full_queue),
           cmocka_unit_test(a_held_packet_times_out),
           cmocka_unit_test(a_packet_is_tried_a_bounded_number_of_times),
