@@ -7,6 +7,18 @@ enum {
     SHORTEST_INTERVAL_MS = 64, /* about the shortest that Htime can hold */
 };
 
+/* RFC 5148 section 5.4. Where TCs are rare, a longer wait fills packets and so spares collisions,
+ * yet a flood still crosses the network within one TC interval. */
+static uint32_t max_jitter_ms(const sgr_olsr_config *config, const sgr_network *network,
+                              uint32_t neighbours)
+{
+    uint32_t against_collisions =
+        sgr_clamp(sgr_frames_ms(network, 4 * neighbours), 500, config->hello_interval_ms / 4);
+    uint32_t for_bundling = sgr_min(config->tc_interval_ms / sgr_max(network->depth, 16),
+                                    config->hello_interval_ms / 2);
+    return sgr_max(against_collisions, for_bundling);
+}
+
 static void set_timers(sgr_olsr_config *config, const sgr_network *network)
 {
     /* A HELLO takes one frame time, and another for every eight neighbours that it lists. One round
@@ -22,8 +34,7 @@ static void set_timers(sgr_olsr_config *config, const sgr_network *network)
     config->hna_interval_ms = config->tc_interval_ms;
     config->slowdown = 16;
 
-    config->max_jitter_ms =
-        sgr_clamp(sgr_frames_ms(network, 4 * neighbours), 500, config->hello_interval_ms / 4);
+    config->max_jitter_ms = max_jitter_ms(config, network, neighbours);
     config->duplicate_hold_ms =
         sgr_clamp(sgr_saturating_mul(config->max_jitter_ms, 2U * (network->depth + 2U)), 30000,
                   OLSR_LONGEST_MS);

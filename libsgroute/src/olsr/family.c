@@ -32,7 +32,7 @@ static const sgr_param params[] = {
                 "How long an originator's message numbers are remembered"),
     SGR_SECONDS("max_jitter_s", max_jitter_ms, 0, "Longest wait before a flooded message goes out"),
     SGR_INTEGER("bundle_bytes", bundle_bytes, 0, 65535, "B",
-                "Flooded messages share a packet up to this size"),
+                "Messages share a packet up to this size"),
     SGR_INTEGER("willingness", willingness, 0, 7, "", "To relay for others: 0 never, 7 always"),
     SGR_INTEGER("tc_redundancy", tc_redundancy, 0, 2, "",
                 "TCs list 0: MPR selectors, 1: MPRs too, 2: every neighbour"),

@@ -17,14 +17,33 @@ static void transmit(olsr *self, sgr_writer *packet, uint8_t counted_as)
     sgr_transmit_control(&self->node, NULL, counted_as, packet);
 }
 
+static void empty_bundle(olsr *self)
+{
+    self->bundle.length = 0;
+    self->bundle_has_tc = false;
+    self->flush = 0;
+}
+
 void sgr_olsr_flush(olsr *self)
 {
     if (self->bundle.length > 0) {
         transmit(self, &self->bundle, self->bundle_has_tc ? OLSR_FRAME_TC : OLSR_FRAME_HNA);
     }
-    self->bundle.length = 0;
-    self->bundle_has_tc = false;
-    self->flush = 0;
+    empty_bundle(self);
+}
+
+static bool may_share_packet(const olsr *self, size_t length)
+{
+    return length <= sgr_min(self->config.bundle_bytes, self->node.mtu);
+}
+
+/* RFC 5148 section 5.3: messages that are combined may go at the time drawn for any of them. */
+static sgr_time bundle_delay(olsr *self)
+{
+    sgr_time now = self->node.now;
+    sgr_timer hello = self->hello.timer;
+    bool hello_soon = hello > now && hello - now <= sgr_ms(self->config.max_jitter_ms);
+    return hello_soon ? hello - now : sgr_jitter(&self->node, 0, self->config.max_jitter_ms);
 }
 
 /* Section 3.5: a message waits out some jitter, and shares a packet with any that join it. */
@@ -33,16 +52,28 @@ static void bundle(olsr *self, const olsr_message *message)
     if (message->size > self->node.mtu - OLSR_PACKET_HEADER) {
         return;
     }
-    if (self->bundle.length + message->size > sgr_min(self->config.bundle_bytes, self->node.mtu)) {
+    if (!may_share_packet(self, self->bundle.length + message->size)) {
         sgr_olsr_flush(self);
     }
     if (self->bundle.length == 0) {
         sgr_olsr_begin_packet(&self->bundle);
-        sgr_timer_start(&self->node, &self->flush,
-                        sgr_jitter(&self->node, 0, self->config.max_jitter_ms));
+        sgr_timer_start(&self->node, &self->flush, bundle_delay(self));
     }
     sgr_olsr_copy_message(&self->bundle, message);
     self->bundle_has_tc = self->bundle_has_tc || message->type != OLSR_HNA;
+}
+
+/* Section 3.5: a HELLO takes along the messages that are waiting, if they all fit. */
+static void piggyback(olsr *self, sgr_writer *packet)
+{
+    if (self->bundle.length == 0) {
+        return;
+    }
+    size_t waiting = self->bundle.length - OLSR_PACKET_HEADER;
+    if (may_share_packet(self, packet->length + waiting)) {
+        sgr_write_bytes(packet, self->bundle.start + OLSR_PACKET_HEADER, waiting);
+        empty_bundle(self);
+    }
 }
 
 static bool stays_local(uint8_t type)
@@ -70,6 +101,7 @@ void sgr_olsr_send_draft(olsr *self, sgr_writer *draft)
     sgr_olsr_end_part(draft, OLSR_PACKET_HEADER);
     const olsr_message message = sgr_olsr_message_at(draft->start + OLSR_PACKET_HEADER);
     if (sgr_olsr_is_hello(message.type)) {
+        piggyback(self, draft);
         transmit(self, draft, OLSR_FRAME_HELLO);
     } else {
         bundle(self, &message);

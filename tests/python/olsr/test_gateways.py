@@ -128,13 +128,13 @@ def test_each_copy_has_its_own_draw(copies):
     assert (run["duplicates"] > 0) == (copies > 1)
 
 
-def wifi(links, metric, until_s=300):
+def wifi(links, metric, until_s=300, seed=1):
     scenario = {
         "medium": {"name": "802.11b", "detect_db": -7, "sense_db": -7},
         "topology": {"links": links},
         "traffic": [{"pattern": "report", "interval_s": 1, "start_s": 200, "nodes": ["m"]}],
     }
-    net = sgroute.Network(scenario, {"name": "olsr", "metric": metric, "slowdown": 1})
+    net = sgroute.Network(scenario, {"name": "olsr", "metric": metric, "slowdown": 1}, seed=seed)
     net.advance(until_s)
     return net
 
@@ -142,9 +142,13 @@ def wifi(links, metric, until_s=300):
 # Each SNR is 1.5 dB or more from where one rate of the medium starts to work and the next does not.
 @pytest.mark.parametrize(("snr_db", "mbit"), [(-3, 1), (1.1, 2), (4.3, 5.5), (12, 11)])
 def test_mara_costs_the_airtime_of_the_fastest_rate_that_works(snr_db, mbit):
-    net = wifi(graph("r-m", snr_db=snr_db)["links"], "mara")
-    assert routes(net, "m")["r"].cost == pytest.approx(11 / mbit, rel=0.15)
-    assert net.finish()["pdr"] > 0.98
+    nets = [wifi(graph("r-m", snr_db=snr_db)["links"], "mara", seed=seed) for seed in range(1, 6)]
+    shares = [routes(net, "m")["r"].cost / (11 / mbit) for net in nets]
+    # Some probes are lost at such a margin, and a report may lag its estimate by an eighth. The
+    # next slower rate would cost at least twice as much.
+    assert 1 <= min(shares) <= 1.15
+    assert max(shares) < 1.5
+    assert all(net.finish()["pdr"] > 0.98 for net in nets)
 
 
 def test_without_mara_data_goes_at_a_rate_that_a_weak_link_cannot_carry():

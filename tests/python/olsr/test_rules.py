@@ -246,6 +246,30 @@ def test_only_a_selectors_messages_are_relayed_and_each_once():
     ] == [(TC, 2, 8, 5), (TC, 1, 8, 5), (99, 5, 1, 1)]
 
 
+@pytest.mark.parametrize(("bundle_bytes", "shared"), [(1400, True), (40, False)])
+def test_a_relayed_message_goes_with_a_hello_that_is_due_if_both_fit(bundle_bytes, shared):
+    # Past the quick start, the router floods nothing of its own for a long while.
+    bench = Bench(MPR, bundle_bytes=bundle_bytes, tc_interval_s=400, hna_interval_s=400)
+    bench.net.advance(510)
+    heard_s = {}
+    for sequence in range(1, 100):
+        heard_s[sequence] = bench.net.now_s
+        bench.tc(sequence, 1, [bench.y])
+        bench.net.advance(0.7)
+    hellos_s = np.array([found["time_s"] for found in messages_sent(bench.net, "r", [HELLO])])
+    relayed = bench.relayed()
+    assert [found["message_sequence_number"] for found in relayed] == list(heard_s)
+    with_hello = 0
+    for found in relayed:
+        since_s = heard_s[found["message_sequence_number"]]
+        # MAXJITTER, and a few frames of the ideal medium's 1 ms.
+        assert found["time_s"] - since_s <= 0.505
+        if ((hellos_s > since_s + 0.005) & (hellos_s < since_s + 0.495)).any():
+            assert (found["time_s"] in hellos_s) == shared
+            with_hello += 1
+    assert with_hello > 10
+
+
 def test_floods_from_before_and_after_a_restart_do_not_revive_each_other():
     bench = Bench(MPR)
     for _ in range(20):
