@@ -5,7 +5,9 @@
 #include <sgroute/omc_cost.h>
 
 enum {
-    LEAST_ENERGY = SGR_RATIO_ONE / 100
+    LEAST_ENERGY = SGR_RATIO_ONE / 100,
+    TOLL_HOPS = 4,
+    MOST_TRANSMISSIONS = 32,
 };
 
 /* Table 4, as {alpha, beta}. */
@@ -105,6 +107,15 @@ uint16_t sgr_cost_omc_delay(uint32_t propagation_ns, uint32_t unit_ns)
 bool sgr_cost_omc_admits(const sgr_omc_weights *weights, uint16_t link_congestion)
 {
     return link_congestion <= ratio(weights->max_link_loss, SGR_OMC_WEIGHT_ONE);
+}
+
+uint32_t sgr_cost_omc_toll(const sgr_omc_weights *weights, uint16_t link_congestion)
+{
+    if (sgr_cost_omc_admits(weights, link_congestion)) {
+        return 0;
+    }
+    uint32_t etx = sgr_cost_etx((uint16_t)(SGR_RATIO_ONE - link_congestion), SGR_RATIO_ONE);
+    return TOLL_HOPS * sgr_min(etx, MOST_TRANSMISSIONS * SGR_COST_ONE);
 }
 
 uint32_t sgr_cost_omc(const sgr_omc_weights *weights, uint8_t traffic_class,

@@ -1,5 +1,5 @@
 /* The parameters and presets that both forms of OMC-RPL share. Define SGR_CONFIG first, as a
- * configuration struct with an sgr_omc_weights field named `weights`. */
+ * configuration struct with an sgr_omc_weights field named `weights`, and `ports`. */
 #ifndef SGR_COST_OMC_PARAMS_H
 #define SGR_COST_OMC_PARAMS_H
 
@@ -71,5 +71,9 @@ static const sgr_preset sgr_omc_presets[] = {
                      "Links that lose more of their frames are a last resort"),                \
         SGR_INTEGER("delay_unit_ns", weights.delay_unit_ns, 1, UINT32_MAX, "ns",               \
                     "The propagation delay that weighs as much as a full queue")
+
+#define SGR_OMC_PORTS                                                                             \
+    SGR_PARAM(SGR_PARAM_INTEGER, "ports", ports, SGR_OMC_MAX_CLASSES, 0, UINT16_MAX, 1, "", NULL, \
+              "UDP or TCP port of each class, for packets whose DSCP is no class's; 0 for none")
 
 #endif

@@ -1,6 +1,7 @@
 /* OMC-RPL with its controller, as users see it. */
 #include "registry/family.h"
 
+#include "rpl/ipv6_params.h"
 #include "sdn/node.h"
 #include "sdn/print.h"
 
@@ -44,16 +45,8 @@ static const sgr_param params[] = {
     SGR_INTEGER("neighbours", neighbours, 1, 1024, "", "Neighbours; the worst parent gives way"),
     SGR_INTEGER("held_bytes", held_bytes, 0, 1UL << 26U, "B",
                 "Room for packets that await a route"),
-    SGR_PARAM(SGR_PARAM_INTEGER, "prefix", prefix, 8, 0, 255, 1, "", NULL,
-              "Octets of the network's /64 prefix"),
-    SGR_INTEGER("hop_limit", hop_limit, 1, 255, "", "IPv6 hop limit"),
-    SGR_INTEGER("port", port, 1, 65535, "", "UDP port of payloads"),
-    SGR_PARAM(SGR_PARAM_INTEGER, "dscp", dscp, SGR_OMC_MAX_CLASSES, 0, 63, 1, "", NULL,
-              "DSCP of each class"),
-    SGR_PARAM(SGR_PARAM_INTEGER, "ports", ports, SGR_OMC_MAX_CLASSES, 0, UINT16_MAX, 1, "", NULL,
-              "UDP or TCP port of each class, for packets whose DSCP is no class's; 0 for none"),
-    SGR_SWITCH("ip_packets", ip_packets,
-               "Payloads are whole IPv6 packets, from a host's own stack"),
+    SGR_IPV6_PARAMS,
+    SGR_OMC_PORTS,
     {0},
 };
 

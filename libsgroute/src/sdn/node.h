@@ -121,6 +121,12 @@ static inline uint32_t sdn_digest_field(const sdn_node *self, uint8_t traffic_cl
     return (value & ((UINT32_C(1) << width) - 1)) << (width * (traffic_class - 1U));
 }
 
+/* The part of an sgr_protocol that is the same for both roles. */
+#define SDN_COMMON_OPERATIONS                                                                     \
+    .config_size = sizeof(sgr_sdn_config), .saved_tag = SDN_SAVED_TAG,                            \
+    .defaults = SGR_DEFAULTS(sgr_sdn_defaults), .stop = sgr_sdn_stop, .receive = sgr_sdn_receive, \
+    .sent = sgr_sdn_sent, .send = sgr_sdn_send
+
 /* node.c */
 uint32_t sgr_sdn_entry_digest(const sdn_node *self, uint8_t traffic_class, uint32_t rank,
                               const uint16_t ports[SGR_SDN_MAX_PARENTS]);

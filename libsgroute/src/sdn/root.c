@@ -215,22 +215,11 @@ static void save(const sgr_node *node, uint8_t saved[SGR_SAVED_STATE])
 const sgr_protocol *sgr_sdn_root(void)
 {
     static const sgr_protocol protocol = {
-        .config_size = sizeof(sgr_sdn_config),
-        .state_size = sizeof(sdn_root),
-        .saved_tag = SDN_SAVED_TAG,
-        .defaults = SGR_DEFAULTS(sgr_sdn_defaults),
-        .problem = problem,
-        .layout = layout,
-        .start = start,
-        .stop = sgr_sdn_stop,
-        .tick = tick,
-        .receive = sgr_sdn_receive,
-        .sent = sgr_sdn_sent,
-        .send = sgr_sdn_send,
-        .next_hop = next_hop,
-        .next_route = next_route,
-        .become_root = rebuild,
-        .save = save,
+        SDN_COMMON_OPERATIONS,  .state_size = sizeof(sdn_root),
+        .problem = problem,     .layout = layout,
+        .start = start,         .tick = tick,
+        .next_hop = next_hop,   .next_route = next_route,
+        .become_root = rebuild, .save = save,
     };
     return &protocol;
 }

@@ -156,18 +156,12 @@ static void tick(sgr_node *node)
 const sgr_protocol *sgr_sdn_router(void)
 {
     static const sgr_protocol protocol = {
-        .config_size = sizeof(sgr_sdn_config),
+        SDN_COMMON_OPERATIONS,
         .state_size = sizeof(sdn_router),
-        .saved_tag = SDN_SAVED_TAG,
-        .defaults = SGR_DEFAULTS(sgr_sdn_defaults),
         .problem = problem,
         .layout = layout,
         .start = start,
-        .stop = sgr_sdn_stop,
         .tick = tick,
-        .receive = sgr_sdn_receive,
-        .sent = sgr_sdn_sent,
-        .send = sgr_sdn_send,
         .next_hop = sgr_sdn_router_next_hop,
         .next_route = sgr_sdn_router_next_route,
     };
