@@ -6,8 +6,8 @@
 
 enum {
     LEAST_ENERGY = SGR_RATIO_ONE / 100,
-    TOLL_HOPS = 4,
-    MOST_TRANSMISSIONS = 32,
+    LOSSY_TOLL = 4 * SGR_COST_ONE,
+    HOPELESS_TOLL = 8 * SGR_COST_ONE,
 };
 
 /* Table 4, as {alpha, beta}. */
@@ -114,8 +114,7 @@ uint32_t sgr_cost_omc_toll(const sgr_omc_weights *weights, uint16_t link_congest
     if (sgr_cost_omc_admits(weights, link_congestion)) {
         return 0;
     }
-    uint32_t etx = sgr_cost_etx((uint16_t)(SGR_RATIO_ONE - link_congestion), SGR_RATIO_ONE);
-    return TOLL_HOPS * sgr_min(etx, MOST_TRANSMISSIONS * SGR_COST_ONE);
+    return link_congestion < OMC_HOPELESS ? LOSSY_TOLL : HOPELESS_TOLL;
 }
 
 uint32_t sgr_cost_omc(const sgr_omc_weights *weights, uint8_t traffic_class,

@@ -1,9 +1,8 @@
 /* The controller's memory, its topology manager and its traffic learner. */
 #include "sdn/controller.h"
 
+#include "cost/omc_admission.h"
 #include "sdn/openflow.h"
-
-#define DISTRUSTED ((uint16_t)(UINT32_C(3) * SGR_RATIO_ONE / 4))
 
 const char *sgr_sdn_controller_problem(const sgr_sdn_config *config)
 {
@@ -133,7 +132,7 @@ static void limit_link(sgr_sdn_controller *self, uint16_t node, uint16_t neighbo
 
 void sgr_sdn_controller_distrust(sgr_sdn_controller *self, uint16_t node, uint16_t neighbour)
 {
-    limit_link(self, node, neighbour, DISTRUSTED);
+    limit_link(self, node, neighbour, OMC_HOPELESS);
 }
 
 void sgr_sdn_controller_forget(sgr_sdn_controller *self, uint16_t node)
