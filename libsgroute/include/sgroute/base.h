@@ -2,7 +2,9 @@
  *
  * Each public struct that a caller fills starts with `size`. Zero the struct, set `size` to its
  * sizeof, then set the fields you know. Structs only gain fields at the end, and zero in a new
- * field means the behaviour from before it existed. */
+ * field means the behaviour from before it existed.
+ *
+ * A slim build (-Dslim=true, for firmware) trusts its caller's pointers and sizes. */
 #ifndef SGROUTE_BASE_H
 #define SGROUTE_BASE_H
 

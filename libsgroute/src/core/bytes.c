@@ -8,6 +8,7 @@ extern inline uint8_t sgr_read_u8(sgr_reader *reader);
 extern inline uint16_t sgr_read_u16(sgr_reader *reader);
 extern inline uint32_t sgr_read_u32(sgr_reader *reader);
 extern inline sgr_writer sgr_writer_of(uint8_t *buffer, size_t capacity);
+extern inline void sgr_copy(uint8_t *to, const uint8_t *from, size_t length);
 extern inline int sgr_compare(const uint8_t *left, const uint8_t *right, size_t length);
 extern inline uint32_t sgr_min(uint32_t left, uint32_t right);
 extern inline uint32_t sgr_max(uint32_t left, uint32_t right);
@@ -20,7 +21,7 @@ void sgr_write_bytes(sgr_writer *writer, const uint8_t *bytes, size_t length)
     if (writer->failed || length > writer->capacity - writer->length) {
         writer->failed = true;
     } else if (length > 0) {
-        memcpy(writer->start + writer->length, bytes, length);
+        memmove(writer->start + writer->length, bytes, length);
         writer->length += length;
     }
 }

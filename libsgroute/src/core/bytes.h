@@ -89,6 +89,15 @@ void sgr_write_u32(sgr_writer *writer, uint32_t value);
 /* Overwrites two octets that were written earlier, such as a length. */
 void sgr_patch_u16(sgr_writer *writer, size_t offset, size_t value);
 
+/* Copies from the first octet up, so `to` may overlap `from` if it comes first. Unlike libc's, it
+ * is a few instructions long, and takes null with a length of 0. */
+inline void sgr_copy(uint8_t *to, const uint8_t *from, size_t length)
+{
+    for (size_t i = 0; i < length; i++) {
+        to[i] = from[i];
+    }
+}
+
 /* Like memcmp, but inlined: addresses are short and compared all the time. */
 inline int sgr_compare(const uint8_t *left, const uint8_t *right, size_t length)
 {

@@ -19,17 +19,22 @@ sgr_loss sgr_transmit(sgr_node *node, const sgr_frame *frame)
     return node->host->transmit(node->context, frame);
 }
 
-sgr_loss sgr_transmit_control(sgr_node *node, const uint8_t *neighbour, uint8_t message,
-                              const sgr_writer *bytes)
+sgr_frame sgr_control_frame(const uint8_t *neighbour, uint8_t message, const sgr_writer *bytes)
 {
-    const sgr_frame frame = {
-        .size = sizeof frame,
+    return (sgr_frame){
+        .size = sizeof(sgr_frame),
         .kind = SGR_FRAME_CONTROL,
         .neighbour = neighbour,
         .data = bytes->start,
         .length = bytes->length,
         .message = message,
     };
+}
+
+sgr_loss sgr_transmit_control(sgr_node *node, const uint8_t *neighbour, uint8_t message,
+                              const sgr_writer *bytes)
+{
+    const sgr_frame frame = sgr_control_frame(neighbour, message, bytes);
     return bytes->failed ? SGR_LOSS_TOO_BIG : sgr_transmit(node, &frame);
 }
 

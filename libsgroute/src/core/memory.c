@@ -2,28 +2,21 @@
 
 #include <sgroute/node.h>
 
-static size_t round_up(size_t value, size_t power_of_two)
-{
-    return (value + power_of_two - 1) & ~(power_of_two - 1);
-}
-
 void *sgr_arena_take(sgr_arena *arena, uint32_t count, size_t item_size)
 {
-    uint64_t offset = (arena->used + SGR_NODE_ALIGN - 1) & ~(uint64_t)(SGR_NODE_ALIGN - 1);
+    uint64_t offset = SGR_ROUND_UP(arena->used, (uint64_t)SGR_NODE_ALIGN);
     arena->used = offset + ((uint64_t)count * item_size);
     return arena->base ? arena->base + (size_t)offset : NULL;
 }
 
 void sgr_table_carve(sgr_arena *arena, size_t table_offset, sgr_row_shape shape, uint16_t capacity)
 {
-    size_t stride =
-        round_up(shape.key_offset + shape.key_length + shape.extra_length, shape.alignment);
     const sgr_table table = {
-        .rows = sgr_arena_take(arena, capacity, stride),
+        .rows = sgr_arena_take(arena, capacity, shape.stride),
         .capacity = capacity,
-        .stride = (uint16_t)stride,
-        .key_offset = (uint8_t)shape.key_offset,
-        .key_length = (uint8_t)shape.key_length,
+        .stride = shape.stride,
+        .key_offset = shape.key_offset,
+        .key_length = shape.key_length,
     };
     if (arena->base) {
         memcpy(arena->base + table_offset, &table, sizeof table);
@@ -72,7 +65,7 @@ void *sgr_table_put(sgr_table *table, const uint8_t *key)
     memmove(row + table->stride, row, (table->count - index) * table->stride);
     table->count++;
     memset(row, 0, table->stride);
-    memcpy(row + table->key_offset, key, table->key_length);
+    sgr_copy(row + table->key_offset, key, table->key_length);
     return row;
 }
 
@@ -116,10 +109,10 @@ void sgr_queue_carve(sgr_arena *arena, size_t queue_offset, uint32_t capacity)
 void *sgr_queue_add(sgr_queue *queue, size_t length)
 {
     size_t room = queue->capacity - queue->used;
-    if (length > room || PREFIX + round_up(length, PREFIX) > room) {
+    if (length > room || PREFIX + SGR_ROUND_UP(length, (size_t)PREFIX) > room) {
         return NULL;
     }
-    uint32_t span = (uint32_t)(PREFIX + round_up(length, PREFIX));
+    uint32_t span = (uint32_t)(PREFIX + SGR_ROUND_UP(length, (size_t)PREFIX));
     uint8_t *prefix = queue->bytes + queue->used;
     memset(prefix, 0, span);
     memcpy(prefix, &span, sizeof span);

@@ -29,14 +29,18 @@ typedef struct sgr_table {
 
 /* A row is a struct that ends in a flexible array of octets. The key starts that array. */
 typedef struct sgr_row_shape {
-    size_t key_offset;
-    size_t key_length;
-    size_t extra_length; /* octets after the key, such as a next hop */
-    size_t alignment;
+    uint16_t stride;
+    uint8_t key_offset;
+    uint8_t key_length;
 } sgr_row_shape;
 
-#define SGR_ROW_SHAPE(type, key, key_length, extra_length) \
-    ((sgr_row_shape){offsetof(type, key), (key_length), (extra_length), _Alignof(type)})
+#define SGR_ROUND_UP(value, power_of_two) (((value) + (power_of_two) - 1) & ~((power_of_two) - 1))
+
+/* `extra_length` octets follow the key, such as a next hop. */
+#define SGR_ROW_SHAPE(type, key, key_length, extra_length)                                       \
+    ((sgr_row_shape){(uint16_t)SGR_ROUND_UP(offsetof(type, key) + (key_length) + (extra_length), \
+                                            _Alignof(type)),                                     \
+                     offsetof(type, key), (uint8_t)(key_length)})
 
 void sgr_table_carve(sgr_arena *arena, size_t table_offset, sgr_row_shape shape, uint16_t capacity);
 

@@ -10,9 +10,9 @@ static sgr_time node_time(const sgr_node *node, sgr_time host_time)
     return host_time > node->epoch + node->now ? host_time - node->epoch : node->now;
 }
 
-sgr_error sgr_node_enter(sgr_node *node, sgr_time now, bool arguments_valid)
+sgr_error sgr_node_enter(sgr_node *node, bool arguments_valid, sgr_time now)
 {
-    if (!node || !arguments_valid) {
+    if (!SGR_CALLER_GAVE(node) || !arguments_valid) {
         return SGR_ERR_ARGUMENT;
     }
     if (node->busy) {
@@ -28,18 +28,14 @@ sgr_error sgr_node_enter(sgr_node *node, sgr_time now, bool arguments_valid)
 
 static bool frame_valid(const sgr_frame *frame)
 {
-    return frame && frame->size >= sizeof *frame && (frame->data || frame->length == 0);
+    return SGR_WHOLE(frame) && SGR_CALLER_GAVE(frame->data || frame->length == 0);
 }
 
 static bool packet_valid(const sgr_packet *packet)
 {
-    return packet && packet->size >= sizeof *packet && (packet->destination || packet->any_root) &&
-           (packet->payload || packet->length == 0) && packet->traffic_class <= LAST_TRAFFIC_CLASS;
-}
-
-static bool outcome_valid(const sgr_outcome *outcome)
-{
-    return outcome && outcome->size >= sizeof *outcome;
+    return SGR_WHOLE(packet) && (packet->destination || packet->any_root) &&
+           SGR_CALLER_GAVE(packet->payload || packet->length == 0) &&
+           packet->traffic_class <= LAST_TRAFFIC_CLASS;
 }
 
 static sgr_packet with_source(const sgr_node *node, const sgr_packet *packet)
@@ -54,7 +50,7 @@ static sgr_packet with_source(const sgr_node *node, const sgr_packet *packet)
 
 sgr_error sgr_node_stop(sgr_node *node, sgr_time now)
 {
-    sgr_error error = sgr_node_enter(node, now, true);
+    sgr_error error = sgr_node_enter(node, true, now);
     if (error == SGR_OK) {
         node->protocol->stop(node);
         node->deadline = SGR_NEVER;
@@ -71,7 +67,7 @@ sgr_time sgr_node_deadline(const sgr_node *node)
 
 sgr_error sgr_node_tick(sgr_node *node, sgr_time now)
 {
-    sgr_error error = sgr_node_enter(node, now, true);
+    sgr_error error = sgr_node_enter(node, true, now);
     if (error == SGR_OK) {
         node->deadline = SGR_NEVER;
         node->protocol->tick(node);
@@ -82,7 +78,8 @@ sgr_error sgr_node_tick(sgr_node *node, sgr_time now)
 
 sgr_error sgr_node_receive(sgr_node *node, sgr_time now, const sgr_frame *frame)
 {
-    sgr_error error = sgr_node_enter(node, now, frame_valid(frame) && frame->neighbour);
+    sgr_error error =
+        sgr_node_enter(node, frame_valid(frame) && SGR_CALLER_GAVE(frame->neighbour), now);
     if (error != SGR_OK) {
         return error;
     }
@@ -100,7 +97,7 @@ sgr_error sgr_node_receive(sgr_node *node, sgr_time now, const sgr_frame *frame)
 sgr_error sgr_node_sent(sgr_node *node, sgr_time now, const sgr_frame *frame,
                         const sgr_outcome *outcome)
 {
-    sgr_error error = sgr_node_enter(node, now, frame_valid(frame) && outcome_valid(outcome));
+    sgr_error error = sgr_node_enter(node, frame_valid(frame) && SGR_WHOLE(outcome), now);
     if (error == SGR_OK) {
         node->protocol->sent(node, frame, outcome);
         node->busy = false;
@@ -110,7 +107,7 @@ sgr_error sgr_node_sent(sgr_node *node, sgr_time now, const sgr_frame *frame,
 
 sgr_error sgr_node_send(sgr_node *node, sgr_time now, const sgr_packet *packet)
 {
-    sgr_error error = sgr_node_enter(node, now, packet_valid(packet));
+    sgr_error error = sgr_node_enter(node, packet_valid(packet), now);
     if (error == SGR_OK) {
         sgr_packet whole = with_source(node, packet);
         node->protocol->send(node, &whole);
@@ -125,9 +122,8 @@ sgr_error sgr_node_forwarded(sgr_node *node, sgr_time now, const sgr_packet *pac
     if (node && !node->protocol->forwarding) {
         return SGR_ERR_UNSUPPORTED;
     }
-    sgr_error error = sgr_node_enter(node, now,
-                                     packet_valid(packet) && packet->destination && next_hop &&
-                                         outcome_valid(outcome));
+    sgr_error error = sgr_node_enter(
+        node, packet_valid(packet) && packet->destination && next_hop && SGR_WHOLE(outcome), now);
     if (error == SGR_OK) {
         sgr_packet whole = with_source(node, packet);
         sgr_forward_outcome(node, &whole, next_hop, outcome);
@@ -141,7 +137,7 @@ sgr_error sgr_node_become_root(sgr_node *node, sgr_time now)
     if (node && !node->protocol->become_root) {
         return SGR_ERR_UNSUPPORTED;
     }
-    sgr_error error = sgr_node_enter(node, now, true);
+    sgr_error error = sgr_node_enter(node, true, now);
     if (error == SGR_OK) {
         node->protocol->become_root(node);
         node->busy = false;
@@ -166,7 +162,7 @@ sgr_error sgr_node_next_hop(const sgr_node *node, sgr_time now, const sgr_packet
 
 sgr_error sgr_node_next_route(const sgr_node *node, sgr_time now, size_t *cursor, sgr_route *route)
 {
-    if (!node || !cursor || !route || route->size < sizeof *route) {
+    if (!node || !cursor || !SGR_WHOLE(route)) {
         return SGR_ERR_ARGUMENT;
     }
     *route = (sgr_route){.size = route->size};
@@ -176,7 +172,7 @@ sgr_error sgr_node_next_route(const sgr_node *node, sgr_time now, size_t *cursor
 
 sgr_error sgr_node_counters(const sgr_node *node, sgr_counters *counters)
 {
-    if (!node || !counters || counters->size < sizeof *counters) {
+    if (!node || !SGR_WHOLE(counters)) {
         return SGR_ERR_ARGUMENT;
     }
     counters->malformed = node->malformed;

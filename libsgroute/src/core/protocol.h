@@ -67,10 +67,15 @@ struct sgr_protocol {
     const struct sgr_forwarding *forwarding; /* for protocols built on core/forward.h */
     void (*become_root)(sgr_node *node);
     void (*save)(const sgr_node *node, uint8_t saved[SGR_SAVED_STATE]);
+    const uint8_t *(*check_saved)(const sgr_setup *setup);
 };
 
+/* The members of a role that keeps state across a restart. Other roles link no check for it. */
+#define SGR_SAVES(tag, function) \
+    .saved_tag = (tag), .save = (function), .check_saved = sgr_saved_state
+
 /* Begins a public call, which ends by clearing `busy` if this gave SGR_OK. */
-sgr_error sgr_node_enter(sgr_node *node, sgr_time now, bool arguments_valid);
+sgr_error sgr_node_enter(sgr_node *node, bool arguments_valid, sgr_time now);
 
 /* Addresses */
 
@@ -81,7 +86,7 @@ inline bool sgr_same(const sgr_node *node, const uint8_t *left, const uint8_t *r
 
 inline void sgr_copy_address(const sgr_node *node, uint8_t *to, const uint8_t *from)
 {
-    memmove(to, from, node->address_length);
+    sgr_copy(to, from, node->address_length);
 }
 
 /* The node's own address, or one that its host answers for. */
@@ -90,7 +95,8 @@ bool sgr_is_local(const sgr_node *node, const uint8_t *address);
 /* Output */
 
 sgr_loss sgr_transmit(sgr_node *node, const sgr_frame *frame);
-/* Transmits a control frame; to all if `neighbour` is null. */
+/* A control frame goes to all if `neighbour` is null. */
+sgr_frame sgr_control_frame(const uint8_t *neighbour, uint8_t message, const sgr_writer *bytes);
 sgr_loss sgr_transmit_control(sgr_node *node, const uint8_t *neighbour, uint8_t message,
                               const sgr_writer *bytes);
 void sgr_deliver(sgr_node *node, const sgr_packet *packet);
@@ -124,9 +130,15 @@ typedef uint32_t sgr_expiry;
 
 sgr_expiry sgr_expiry_after(const sgr_node *node, uint32_t milliseconds);
 
-static inline bool sgr_alive(sgr_time now, sgr_expiry expiry)
+inline bool sgr_alive(sgr_time now, sgr_expiry expiry)
 {
     return (sgr_expiry)(now >> 20U) < expiry;
+}
+
+/* Whether it is alive at the node's own time. */
+inline bool sgr_current(const sgr_node *node, sgr_expiry expiry)
+{
+    return sgr_alive(node->now, expiry);
 }
 
 /* Random numbers */

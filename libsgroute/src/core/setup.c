@@ -46,13 +46,14 @@ sgr_error sgr_config_defaults(const sgr_protocol *protocol, const sgr_network *n
 
 const char *sgr_setup_problem(const sgr_setup *setup)
 {
-    if (!setup || setup->size < sizeof *setup || !setup->protocol || !setup->config) {
+    if (!SGR_WHOLE(setup) || !SGR_CALLER_GAVE(setup->protocol && setup->config)) {
         return SGR_WHY("setup needs size, protocol and config");
     }
-    if (!setup->host || setup->host->size < sizeof *setup->host || !setup->host->transmit) {
+    if (!SGR_WHOLE(setup->host) || !SGR_CALLER_GAVE(setup->host->transmit)) {
         return SGR_WHY("host needs size and transmit");
     }
-    if (!setup->address || setup->address_length < 1 || setup->address_length > SGR_MAX_ADDRESS) {
+    if (!SGR_CALLER_GAVE(setup->address) || setup->address_length < 1 ||
+        setup->address_length > SGR_MAX_ADDRESS) {
         return SGR_WHY("address needs 1 to 16 octets");
     }
     if (setup->mtu != 0 && setup->mtu < SMALLEST_MTU) {
@@ -63,7 +64,7 @@ const char *sgr_setup_problem(const sgr_setup *setup)
     }
     uint32_t config_size = 0;
     memcpy(&config_size, setup->config, sizeof config_size);
-    if (config_size < setup->protocol->config_size) {
+    if (!SGR_CALLER_GAVE(config_size >= setup->protocol->config_size)) {
         return SGR_WHY("config has the wrong size");
     }
     return setup->protocol->problem(setup);
@@ -82,7 +83,7 @@ size_t sgr_node_size(const sgr_setup *setup)
 sgr_error sgr_node_start(void *memory, size_t bytes, const sgr_setup *setup, sgr_time now,
                          sgr_node **node)
 {
-    if (!memory || !node) {
+    if (!SGR_CALLER_GAVE(memory && node)) {
         return SGR_ERR_ARGUMENT;
     }
     size_t needed = sgr_node_size(setup);
@@ -92,15 +93,15 @@ sgr_error sgr_node_start(void *memory, size_t bytes, const sgr_setup *setup, sgr
     if (bytes < needed || (uintptr_t)memory % SGR_NODE_ALIGN != 0) {
         return SGR_ERR_MEMORY;
     }
+    const sgr_protocol *protocol = setup->protocol;
     const uint8_t *saved = NULL;
     if (setup->saved && setup->saved_length > 0) {
-        saved = sgr_saved_state(setup);
+        saved = protocol->check_saved ? protocol->check_saved(setup) : NULL;
         if (!saved) {
             return SGR_ERR_MALFORMED;
         }
     }
 
-    const sgr_protocol *protocol = setup->protocol;
     sgr_node *self = memset(memory, 0, protocol->state_size);
     self->epoch = now - 1;
     self->now = 1;

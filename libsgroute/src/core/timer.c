@@ -1,5 +1,8 @@
 #include "core/protocol.h"
 
+extern inline bool sgr_alive(sgr_time now, sgr_expiry expiry);
+extern inline bool sgr_current(const sgr_node *node, sgr_expiry expiry);
+
 static void wake_at(sgr_node *node, sgr_time time)
 {
     if (time < node->deadline) {

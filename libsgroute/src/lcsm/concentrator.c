@@ -170,7 +170,6 @@ const sgr_protocol *sgr_lcsm_concentrator(void)
     static const sgr_protocol protocol = {
         .config_size = sizeof(sgr_lcsm_config),
         .state_size = sizeof(lcsm_concentrator),
-        .saved_tag = SAVED_TAG,
         .defaults = SGR_DEFAULTS(sgr_lcsm_defaults),
         .problem = problem,
         .layout = layout,
@@ -183,7 +182,7 @@ const sgr_protocol *sgr_lcsm_concentrator(void)
         .next_hop = sgr_lcsm_next_hop,
         .next_route = sgr_lcsm_next_route,
         .become_root = become_root,
-        .save = save,
+        SGR_SAVES(SAVED_TAG, save),
     };
     return &protocol;
 }

@@ -12,7 +12,7 @@ void sgr_load_layout(sgr_arena *arena, const sgr_setup *setup)
 {
     const sgr_load_config *config = setup->config;
     size_t address = setup->address_length;
-    sgr_row_shape member = {.key_length = address, .alignment = 1};
+    sgr_row_shape member = {.stride = (uint16_t)address, .key_length = (uint8_t)address};
 
     sgr_table_carve(arena, offsetof(load, routes),
                     SGR_ROW_SHAPE(load_route, addresses, address, address), config->routes);

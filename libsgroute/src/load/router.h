@@ -125,12 +125,12 @@ void sgr_load_sent(sgr_node *node, const sgr_frame *frame, const sgr_outcome *ou
 void sgr_load_save(const sgr_node *node, uint8_t saved[SGR_SAVED_STATE]);
 uint8_t sgr_load_next_id(load *self);
 
-#define LOAD_COMMON_OPERATIONS                                                            \
-    .config_size = sizeof(sgr_load_config), .state_size = sizeof(load), .saved_tag = 'D', \
-    .layout = sgr_load_layout, .stop = sgr_forward_stop, .tick = sgr_load_tick,           \
-    .receive = sgr_load_receive, .sent = sgr_load_sent, .send = sgr_forward_send,         \
-    .next_hop = sgr_load_next_hop, .next_route = sgr_load_next_route,                     \
-    .forwarding = &sgr_load_forwarding, .save = sgr_load_save
+#define LOAD_COMMON_OPERATIONS                                                                     \
+    .config_size = sizeof(sgr_load_config), .state_size = sizeof(load), .layout = sgr_load_layout, \
+    .stop = sgr_forward_stop, .tick = sgr_load_tick, .receive = sgr_load_receive,                  \
+    .sent = sgr_load_sent, .send = sgr_forward_send, .next_hop = sgr_load_next_hop,                \
+    .next_route = sgr_load_next_route, .forwarding = &sgr_load_forwarding,                         \
+    SGR_SAVES('D', sgr_load_save)
 
 /* routes.c */
 /* Null unless the route is valid. */

@@ -11,7 +11,7 @@ void sgr_loadng_layout(sgr_arena *arena, const sgr_setup *setup)
     const sgr_loadng_config *config = setup->config;
     size_t address = setup->address_length;
     sgr_row_shape route = SGR_ROW_SHAPE(loadng_route, addresses, address, address);
-    sgr_row_shape root = {.key_length = address, .alignment = 1};
+    sgr_row_shape root = {.stride = (uint16_t)address, .key_length = (uint8_t)address};
 
     sgr_table_carve(arena, offsetof(loadng, roots), root, config->roots);
     sgr_neighbours_carve(arena, offsetof(loadng, neighbours), setup, config->neighbours);

@@ -133,10 +133,10 @@ void sgr_loadng_save(const sgr_node *node, uint8_t saved[SGR_SAVED_STATE]);
 void sgr_loadng_originate(loadng *self, loadng_type type, const uint8_t *originator,
                           const uint8_t *destination, loadng_message *message);
 
-#define LOADNG_COMMON_OPERATIONS                                                          \
-    .config_size = sizeof(sgr_loadng_config), .saved_tag = 'N', .stop = sgr_forward_stop, \
-    .next_hop = sgr_loadng_next_hop, .next_route = sgr_loadng_next_route,                 \
-    .forwarding = &sgr_loadng_forwarding, .save = sgr_loadng_save
+#define LOADNG_COMMON_OPERATIONS                                          \
+    .config_size = sizeof(sgr_loadng_config), .stop = sgr_forward_stop,   \
+    .next_hop = sgr_loadng_next_hop, .next_route = sgr_loadng_next_route, \
+    .forwarding = &sgr_loadng_forwarding, SGR_SAVES('N', sgr_loadng_save)
 
 /* tree.c */
 void sgr_loadng_start_tree(sgr_node *node);

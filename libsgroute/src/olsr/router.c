@@ -130,7 +130,6 @@ const sgr_protocol *sgr_olsr(void)
     static const sgr_protocol protocol = {
         .config_size = sizeof(sgr_olsr_config),
         .state_size = sizeof(olsr),
-        .saved_tag = 'O',
         .defaults = SGR_DEFAULTS(sgr_olsr_defaults),
         .problem = sgr_olsr_problem,
         .layout = layout,
@@ -144,7 +143,7 @@ const sgr_protocol *sgr_olsr(void)
         .next_route = sgr_olsr_next_route,
         .forwarding = &sgr_olsr_forwarding,
         .become_root = become_root,
-        .save = save,
+        SGR_SAVES('O', save),
     };
     return &protocol;
 }

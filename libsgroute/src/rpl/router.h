@@ -245,10 +245,10 @@ enum {
     RPL_SAVED_VERSION,
 };
 
-#define RPL_COMMON_OPERATIONS                                               \
-    .saved_tag = RPL_SAVED_TAG, .stop = sgr_rpl_stop, .tick = sgr_rpl_tick, \
-    .receive = sgr_rpl_receive, .sent = sgr_rpl_sent, .send = sgr_rpl_send, \
-    .next_hop = sgr_rpl_next_hop, .next_route = sgr_rpl_next_route, .save = sgr_rpl_save
+#define RPL_COMMON_OPERATIONS                                                                     \
+    .stop = sgr_rpl_stop, .tick = sgr_rpl_tick, .receive = sgr_rpl_receive, .sent = sgr_rpl_sent, \
+    .send = sgr_rpl_send, .next_hop = sgr_rpl_next_hop, .next_route = sgr_rpl_next_route,         \
+    SGR_SAVES(RPL_SAVED_TAG, sgr_rpl_save)
 
 /* defaults.c */
 void sgr_rpl_defaults(void *config, const sgr_network *network, bool root);

@@ -122,10 +122,9 @@ static inline uint32_t sdn_digest_field(const sdn_node *self, uint8_t traffic_cl
 }
 
 /* The part of an sgr_protocol that is the same for both roles. */
-#define SDN_COMMON_OPERATIONS                                                                     \
-    .config_size = sizeof(sgr_sdn_config), .saved_tag = SDN_SAVED_TAG,                            \
-    .defaults = SGR_DEFAULTS(sgr_sdn_defaults), .stop = sgr_sdn_stop, .receive = sgr_sdn_receive, \
-    .sent = sgr_sdn_sent, .send = sgr_sdn_send
+#define SDN_COMMON_OPERATIONS                                                          \
+    .config_size = sizeof(sgr_sdn_config), .defaults = SGR_DEFAULTS(sgr_sdn_defaults), \
+    .stop = sgr_sdn_stop, .receive = sgr_sdn_receive, .sent = sgr_sdn_sent, .send = sgr_sdn_send
 
 /* node.c */
 uint32_t sgr_sdn_entry_digest(const sdn_node *self, uint8_t traffic_class, uint32_t rank,

@@ -219,7 +219,7 @@ const sgr_protocol *sgr_sdn_root(void)
         .problem = problem,     .layout = layout,
         .start = start,         .tick = tick,
         .next_hop = next_hop,   .next_route = next_route,
-        .become_root = rebuild, .save = save,
+        .become_root = rebuild, SGR_SAVES(SDN_SAVED_TAG, save),
     };
     return &protocol;
 }

@@ -166,7 +166,7 @@ sgr_error sgr_loadng_g3_discover_path(sgr_node *node, sgr_time now, const uint8_
     if (node->protocol != sgr_loadng_g3()) {
         return SGR_ERR_UNSUPPORTED;
     }
-    sgr_error error = sgr_node_enter(node, now, true);
+    sgr_error error = sgr_node_enter(node, true, now);
     if (error == SGR_OK) {
         error = request_path(sgr_g3_of(node), destination, callback);
         node->busy = false;
