@@ -30,6 +30,12 @@ void sgr_omc_on_new_neighbour(rpl *router, const rpl_neighbour *neighbour)
     link->delay = sgr_cost_omc_delay(propagation_ns, sgr_omc_of(router)->weights.delay_unit_ns);
 }
 
+void sgr_omc_on_forwarded(rpl *router, sgr_loss loss)
+{
+    omc *self = sgr_omc_of(router);
+    self->refused = sgr_saturating_add(self->refused, loss == SGR_LOSS_QUEUE_FULL);
+}
+
 bool sgr_omc_on_outcome(rpl *router, const rpl_neighbour *neighbour, const sgr_outcome *outcome)
 {
     omc *self = sgr_omc_of(router);
@@ -47,17 +53,12 @@ bool sgr_omc_on_outcome(rpl *router, const rpl_neighbour *neighbour, const sgr_o
     if (outcome->loss != SGR_LOSS_NONE) {
         return false;
     }
-    attempts += sgr_rpl_outage_ended(router, neighbour, outcome) ? 0U : link->unanswered;
+    attempts += sgr_rpl_outage_ended(router, neighbour, outcome->attempts) ? 0U : link->unanswered;
     link->unanswered = 0;
     link->transmitted += (uint16_t)(ONE_FRAME * attempts);
     link->succeeded += ONE_FRAME;
     scale_down(link, MOST_COUNTED);
     return link->succeeded != link->transmitted;
-}
-
-void sgr_omc_start_window(omc *self)
-{
-    sgr_timer_start(&self->keeper.router.node, &self->window, sgr_ms(self->window_ms));
 }
 
 /* Equations 5 to 8. What arrived is what was served or refused, plus the growth of the queue. */
@@ -79,20 +80,21 @@ static void measure_node(omc *self)
     self->refused = 0;
 }
 
-void sgr_omc_tick(rpl *router)
+void sgr_omc_measurement_tick(omc *self)
 {
-    omc *self = sgr_omc_of(router);
+    rpl *router = &self->keeper.router;
     if (router->root || !sgr_timer_due(&router->node, &self->window)) {
         return;
     }
     uint16_t congestion = self->congestion;
     uint16_t energy = self->energy;
     measure_node(self);
-    for (size_t i = 0; i < router->neighbour_count; i++) {
-        scale_down(&self->neighbours[i], REMEMBERED);
+    for (rpl_neighbour *neighbour = router->neighbours; neighbour != router->neighbours_end;
+         neighbour = sgr_rpl_after(router, neighbour)) {
+        scale_down(sgr_omc_neighbour(router, neighbour), REMEMBERED);
     }
     if (self->congestion != congestion || (self->weights.theta && self->energy != energy)) {
         sgr_rpl_choose_parents(router);
     }
-    sgr_omc_start_window(self);
+    sgr_timer_start(&router->node, &self->window, sgr_ms(self->window_ms));
 }

@@ -2,7 +2,8 @@ sgroute_sources += files(
   'classifier.c',
   'family.c',
   'measurement.c',
-  'ranks.c',
+  'message.c',
+  'planes.c',
   'router.c',
 )
 sgroute_headers += ['omc.h']

@@ -1,50 +1,16 @@
-/* OMC-RPL: one plane of parents for each class, beside RPL's own.
- *
- * RPL's plane still holds the DODAG together. It carries control messages and the routes down, and
- * any class that has no parent for the moment. */
+/* An OMC-RPL node: its settings, start and table of operations. */
 #include "omc/router.h"
 
 #include "cost/omc_admission.h"
 #include "omc/classifier.h"
 
 enum {
-    /* For a link past the admission limit. It is part of the rank, so the nodes below avoid that
-     * link too, and a loop cannot look better than it for ever. */
-    LAST_RESORT_TOLL = 4 * SGR_COST_ONE,
     USUAL_CLASSES = 4,
     LEAST_WINDOW_MS = 5000,
 };
 
 _Static_assert(sizeof(sgr_rpl_config) <= sizeof(((sgr_omc_config *)0)->reserved),
                "sgr_rpl_config has outgrown its room");
-
-/* Equation 3 */
-static rpl_offer appraise(const rpl *router, const rpl_plane *plane, const rpl_neighbour *neighbour,
-                          bool perfect)
-{
-    const omc *self = (const omc *)router;
-    const omc_neighbour *link = sgr_omc_neighbour(router, neighbour);
-    uint16_t rank = neighbour->rank == SGR_RPL_INFINITE_RANK
-                        ? SGR_RPL_INFINITE_RANK
-                        : link->ranks[plane->traffic_class - 1];
-    uint16_t loss = perfect ? 0 : sgr_cost_omc_link_congestion(link->succeeded, link->transmitted);
-    uint32_t toll = sgr_cost_omc_admits(&self->weights, loss) ? 0 : LAST_RESORT_TOLL;
-    return (rpl_offer){
-        .rank = rank + toll +
-                sgr_cost_omc(&self->weights, plane->traffic_class, self->congestion, link->delay,
-                             loss, self->energy),
-        .parent_rank = rank,
-    };
-}
-
-/* Traffic of no class, or of one past the last, is the least urgent. */
-static const rpl_plane *plane_of_class(const rpl *router, uint8_t traffic_class)
-{
-    const omc *self = (const omc *)router;
-    uint8_t classes = self->weights.classes;
-    return &self->planes[(traffic_class == 0 || traffic_class > classes ? classes : traffic_class) -
-                         1];
-}
 
 static uint8_t classify(const rpl *router, const sgr_ipv6 *packet)
 {
@@ -87,12 +53,16 @@ static void layout(sgr_arena *arena, const sgr_setup *setup)
 static void start(sgr_node *node, const sgr_setup *setup, const uint8_t *saved)
 {
     static const rpl_classes_role role = {
-        .tick = sgr_omc_tick,
         .classify = classify,
-        .plane_of_class = plane_of_class,
+        .offer = sgr_omc_offer,
+        .rank_of = sgr_omc_rank_of,
+        .choose_parents = sgr_omc_choose_parents,
+        .way_up = sgr_omc_way_up,
+        .plane_of_sender = sgr_omc_plane_of_sender,
         .write_dio = sgr_omc_write_ranks,
         .on_dio = sgr_omc_read_ranks,
         .on_new_neighbour = sgr_omc_on_new_neighbour,
+        .on_forwarded = sgr_omc_on_forwarded,
         .on_outcome = sgr_omc_on_outcome,
     };
     const sgr_omc_config *config = setup->config;
@@ -108,16 +78,48 @@ static void start(sgr_node *node, const sgr_setup *setup, const uint8_t *saved)
     rpl_plane *last = &router->base;
     for (uint8_t i = 0; i < self->weights.classes; i++) {
         self->planes[i] = (rpl_plane){
-            .appraise = appraise,
             .rank = SGR_RPL_INFINITE_RANK,
             .advertised = SGR_RPL_INFINITE_RANK,
             .floor = SGR_RPL_INFINITE_RANK,
-            .hysteresis = config->hysteresis,
-            .traffic_class = (uint8_t)(i + 1),
+            .unit = SGR_COST_ONE,
+            .hysteresis = sgr_max(config->hysteresis, 1),
         };
         last = last->next = &self->planes[i];
     }
-    sgr_timer_start(node, &self->window, sgr_jitter(node, 0, self->window_ms));
+    sgr_rpl_wait(router, &self->window, 0, self->window_ms);
+}
+
+static void tick(sgr_node *node)
+{
+    sgr_omc_measurement_tick(sgr_omc_of(sgr_rpl_of(node)));
+    sgr_rpl_any_tick(node);
+}
+
+static const uint8_t *next_hop(const sgr_node *node, sgr_time now, const sgr_packet *packet)
+{
+    const rpl *router = (const rpl *)node;
+    const uint8_t *down = sgr_rpl_hop_down(router, now, packet->destination);
+    const rpl_neighbour *parent = down ? NULL : sgr_omc_parent_for(router, packet->traffic_class);
+    return parent ? parent->address : down;
+}
+
+/* Each class's way up has the class's number, between RPL's own and the routes down. */
+static bool next_route(const sgr_node *node, sgr_time now, size_t *cursor, sgr_route *route)
+{
+    const omc *self = (const omc *)node;
+    const rpl *router = &self->keeper.router;
+    if (sgr_rpl_next_route(node, now, cursor, route)) {
+        return true;
+    }
+    for (size_t number = *cursor ? *cursor : 1; number <= self->weights.classes; number++) {
+        if (self->planes[number - 1].parent) {
+            sgr_rpl_route_up(router, &self->planes[number - 1], route);
+            route->traffic_class = (uint8_t)number;
+            *cursor = number + 1;
+            return true;
+        }
+    }
+    return sgr_rpl_next_route_down(router, now, cursor, route);
 }
 
 const sgr_protocol *sgr_omc_rpl(void)
@@ -130,6 +132,10 @@ const sgr_protocol *sgr_omc_rpl(void)
         .problem = problem,
         .layout = layout,
         .start = start,
+        .tick = tick,
+        .next_hop = next_hop,
+        .next_route = next_route,
+        SGR_SAVES(RPL_SAVED_TAG, sgr_rpl_any_save),
         .become_root = sgr_rpl_become_root,
     };
     return &protocol;

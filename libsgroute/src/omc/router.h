@@ -2,7 +2,7 @@
 #ifndef SGR_OMC_ROUTER_H
 #define SGR_OMC_ROUTER_H
 
-#include "rpl/routes.h"
+#include "rpl/keeper.h"
 
 #include <sgroute/omc.h>
 
@@ -37,19 +37,28 @@ static inline omc *sgr_omc_of(rpl *router)
 
 static inline omc_neighbour *sgr_omc_neighbour(const rpl *router, const rpl_neighbour *neighbour)
 {
-    size_t offset = (size_t)((const uint8_t *)neighbour - router->neighbours);
-    return ((const omc *)router)->neighbours +
-           (offset / sgr_rpl_neighbour_size(router->node.address_length));
+    size_t offset = (size_t)((const uint8_t *)neighbour - (const uint8_t *)router->neighbours);
+    return ((const omc *)router)->neighbours + (offset / router->neighbour_size);
 }
 
-/* measurement.c */
-void sgr_omc_start_window(omc *self);
-void sgr_omc_on_new_neighbour(rpl *router, const rpl_neighbour *neighbour);
-bool sgr_omc_on_outcome(rpl *router, const rpl_neighbour *neighbour, const sgr_outcome *outcome);
-void sgr_omc_tick(rpl *router);
+/* planes.c. Most are members of rpl_classes_role. */
+uint32_t sgr_omc_offer(const rpl *router, const rpl_plane *plane, const rpl_neighbour *neighbour,
+                       bool perfect);
+uint32_t sgr_omc_rank_of(const rpl *router, const rpl_plane *plane, const rpl_neighbour *neighbour);
+void sgr_omc_choose_parents(rpl *router);
+/* Where a packet of a class goes up, or null. */
+const rpl_neighbour *sgr_omc_parent_for(const rpl *router, uint8_t traffic_class);
+const rpl_neighbour *sgr_omc_way_up(const rpl *router, const rpl_packet *packet, uint32_t *hops);
+const rpl_plane *sgr_omc_plane_of_sender(const rpl *router, const rpl_packet *packet);
 
-/* ranks.c */
-void sgr_omc_write_ranks(const rpl *router, sgr_writer *writer);
-void sgr_omc_read_ranks(rpl *router, const rpl_neighbour *sender, sgr_reader options);
+/* measurement.c */
+void sgr_omc_on_new_neighbour(rpl *router, const rpl_neighbour *neighbour);
+void sgr_omc_on_forwarded(rpl *router, sgr_loss loss);
+bool sgr_omc_on_outcome(rpl *router, const rpl_neighbour *neighbour, const sgr_outcome *outcome);
+void sgr_omc_measurement_tick(omc *self);
+
+/* message.c */
+size_t sgr_omc_write_ranks(rpl *router);
+void sgr_omc_read_ranks(rpl *router, const rpl_neighbour *sender, const rpl_message *message);
 
 #endif

@@ -11,7 +11,7 @@ enum {
     HELD_OVERHEAD = 128, /* a held packet's record and headers */
     LONGEST_FINITE_LIFETIME = RPL_FOR_EVER - 1,
     LAST_GLOBAL_INSTANCE = 127,
-    SMALLEST_MTU = RPL_MESSAGE_MAX,
+    SMALLEST_MTU = 160, /* room for any DIO or DAO of this node's own */
 };
 
 static void set_timers(sgr_rpl_config *config, const sgr_network *network)
@@ -84,22 +84,20 @@ void sgr_rpl_defaults(void *config, const sgr_network *network, bool root)
     set_sizes(settings, network, root);
 }
 
-rpl_configuration sgr_rpl_configuration(const sgr_rpl_config *config)
+void sgr_rpl_describe_settings(const sgr_rpl_config *config, rpl_configuration *configuration)
 {
     uint32_t seconds = config->route_lifetime_ms / 1000;
     uint32_t unit = seconds <= LONGEST_FINITE_LIFETIME
                         ? 1
                         : sgr_max((seconds / LONGEST_FINITE_LIFETIME) + 1, 60);
-    return (rpl_configuration){
-        .max_rank_increase = config->max_rank_increase,
-        .min_hop_rank_increase = config->min_hop_rank_increase,
-        .code_point = config->objective,
-        .lifetime_unit = (uint16_t)unit,
-        .default_lifetime = (uint8_t)((seconds + unit - 1) / unit),
-        .interval_doublings = config->dio_interval_doublings,
-        .interval_min = config->dio_interval_min,
-        .redundancy = config->dio_redundancy,
-    };
+    configuration->interval_doublings = config->dio_interval_doublings;
+    configuration->interval_min = config->dio_interval_min;
+    configuration->redundancy = config->dio_redundancy;
+    sgr_ipv6_put_u16(configuration->max_rank_increase, config->max_rank_increase);
+    sgr_ipv6_put_u16(configuration->min_hop_rank_increase, config->min_hop_rank_increase);
+    sgr_ipv6_put_u16(configuration->code_point, config->objective);
+    configuration->default_lifetime = (uint8_t)((seconds + unit - 1) / unit);
+    sgr_ipv6_put_u16(configuration->lifetime_unit, (uint16_t)unit);
 }
 
 static bool objectives_sound(const sgr_rpl_config *config)
@@ -120,7 +118,7 @@ const char *sgr_rpl_problem(const sgr_setup *setup)
         return SGR_WHY("RPL needs addresses of 2, 8 or 16 octets");
     }
     const uint8_t *prefix = length == IPV6_ADDRESS ? setup->address : config->prefix;
-    if (sgr_ipv6_multicast(prefix) || sgr_ipv6_link_local(prefix)) {
+    if (sgr_ipv6_for_one_link(prefix)) {
         return SGR_WHY("prefix is multicast or link-local");
     }
     if (setup->mtu != 0 && setup->mtu < SMALLEST_MTU) {

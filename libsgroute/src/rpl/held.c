@@ -11,18 +11,9 @@ typedef struct held_packet {
     sgr_expiry until;
     uint16_t length;
     uint8_t failures;
-    bool relayed : 1;
-    bool rank_error : 1;
-    bool offered : 1;
-    bool any_root : 1;
+    uint8_t history;
     uint8_t bytes[];
 } held_packet;
-
-static bool route_may_come(const rpl *self, sgr_loss loss)
-{
-    return loss == SGR_LOSS_NOT_JOINED || (loss == SGR_LOSS_NO_ROUTE && self->root &&
-                                           sgr_rpl_mode_of(self) != SGR_RPL_UPWARD_ONLY);
-}
 
 static uint32_t review_pause_ms(const rpl *self)
 {
@@ -39,19 +30,17 @@ static void plan_retry(rpl *self, held_packet *held)
 {
     uint32_t doublings = sgr_min(held->failures - 1U, MOST_PAUSE_DOUBLINGS);
     uint32_t longest_ms = sgr_saturating_mul(self->config.retry_delay_ms, UINT32_C(1) << doublings);
-    sgr_time pause = sgr_jitter(&self->node, longest_ms / 4, longest_ms);
-    held->retry = self->node.now + pause;
-    sgr_timer_hasten(&self->node, &self->retry, pause);
+    sgr_rpl_wait(self, &held->retry, longest_ms / 4, longest_ms);
 }
 
-sgr_loss sgr_rpl_hold(rpl *self, const sgr_ipv6 *packet, const rpl_journey *journey, sgr_loss loss)
+sgr_loss sgr_rpl_hold(rpl *self, const rpl_packet *packet, sgr_loss loss)
 {
-    bool failed =
-        journey->failures > 0 && (loss == SGR_LOSS_NO_ACK || loss == SGR_LOSS_CHANNEL_BUSY);
+    const sgr_ipv6 *ip = &packet->ip;
+    bool failed = packet->failures > 0 && sgr_rpl_transient(loss);
     /* A control message would be out of date by the time that a route came. */
-    bool awaits_route = route_may_come(self, loss) && self->config.packet_hold_ms > 0 &&
-                        sgr_rpl_type_of(packet) == RPL_DATA;
-    size_t length = packet->head_length + packet->tail_length;
+    bool awaits_route =
+        loss == self->worth_waiting && self->config.packet_hold_ms > 0 && packet->type == RPL_DATA;
+    size_t length = ip->head_length + ip->tail_length;
     if (!(failed || awaits_route) || length > self->node.mtu) {
         return loss;
     }
@@ -62,14 +51,12 @@ sgr_loss sgr_rpl_hold(rpl *self, const sgr_ipv6 *packet, const rpl_journey *jour
     }
     held->until = sgr_expiry_after(&self->node, self->config.packet_hold_ms);
     held->length = (uint16_t)length;
-    held->failures = journey->failures;
-    held->relayed = journey->relayed;
-    held->rank_error = journey->rank_error;
-    held->offered = journey->offered;
-    held->any_root = journey->any_root;
-    sgr_writer writer = sgr_writer_of(held->bytes, length);
-    sgr_write_bytes(&writer, packet->head, packet->head_length);
-    sgr_write_bytes(&writer, packet->tail, packet->tail_length);
+    held->failures = packet->failures;
+    held->history = packet->history;
+    memcpy(held->bytes, ip->head, ip->head_length);
+    if (ip->tail_length > 0) {
+        memcpy(held->bytes + ip->head_length, ip->tail, ip->tail_length);
+    }
     if (failed) {
         plan_retry(self, held);
     } else {
@@ -78,65 +65,55 @@ sgr_loss sgr_rpl_hold(rpl *self, const sgr_ipv6 *packet, const rpl_journey *jour
     return SGR_LOSS_NONE;
 }
 
-void sgr_rpl_dispatch(rpl *self, const sgr_ipv6 *packet, const rpl_journey *journey)
+void sgr_rpl_dispatch(rpl *self, const rpl_packet *packet)
 {
-    sgr_loss loss = sgr_rpl_forward(self, packet, journey);
-    if (loss != SGR_LOSS_NONE) {
-        loss = sgr_rpl_hold(self, packet, journey, loss);
-    }
-    if (loss != SGR_LOSS_NONE) {
-        sgr_rpl_drop(self, packet, loss);
-    }
+    sgr_rpl_drop(self, packet, sgr_rpl_hold(self, packet, sgr_rpl_forward(self, packet)));
+}
+
+/* It was whole when it was held, so it reads again. */
+static void recall(const held_packet *held, rpl_packet *packet)
+{
+    sgr_rpl_read_packet(held->bytes, held->length, packet);
+    packet->failures = held->failures;
+    packet->history = held->history;
 }
 
 /* Returns true when the packet has gone, one way or another. */
 static bool release(rpl *self, const held_packet *held)
 {
-    sgr_ipv6 packet;
-    if (!sgr_ipv6_read(held->bytes, held->length, &packet)) {
-        return true;
-    }
-    const rpl_journey journey = {
-        .failures = held->failures,
-        .relayed = held->relayed,
-        .rank_error = held->rank_error,
-        .any_root = held->any_root,
-    };
-    sgr_loss loss = held->offered ? sgr_rpl_send_offered(self, &packet, &journey)
-                                  : sgr_rpl_forward(self, &packet, &journey);
-    if ((route_may_come(self, loss) || loss == SGR_LOSS_QUEUE_FULL) &&
-        sgr_alive(self->node.now, held->until) && sgr_rpl_type_of(&packet) == RPL_DATA) {
+    rpl_packet packet;
+    recall(held, &packet);
+    sgr_loss loss = held->history & RPL_OFFERED ? sgr_rpl_send_offered(self, &packet)
+                                                : sgr_rpl_forward(self, &packet);
+    if ((loss == self->worth_waiting || loss == SGR_LOSS_QUEUE_FULL) && packet.type == RPL_DATA &&
+        sgr_alive(self->node.now, held->until)) {
         return false;
     }
-    if (loss != SGR_LOSS_NONE) {
-        sgr_rpl_drop(self, &packet, loss);
-    }
+    sgr_rpl_drop(self, &packet, loss);
     return true;
 }
 
 void sgr_rpl_held_tick(rpl *self)
 {
     sgr_node *node = &self->node;
-    bool review = sgr_timer_due(node, &self->review);
-    if (!sgr_timer_due(node, &self->retry) && !review) {
-        return;
-    }
     /* A route that appears can free hundreds of packets, which would swamp the channel at once. */
-    uint32_t allowance =
-        review ? (review_pause_ms(self) / 4 / sgr_max(self->config.retry_delay_ms, 1)) + 1 : 0;
+    uint32_t allowance = 0;
+    if (sgr_timer_due(node, &self->review)) {
+        allowance = (review_pause_ms(self) / 4 / sgr_max(self->config.retry_delay_ms, 1)) + 1;
+    }
     held_packet *held = sgr_queue_next(&self->held, NULL);
     while (held) {
         bool pausing = held->retry != 0;
         bool due = pausing ? sgr_timer_due(node, &held->retry) : allowance > 0;
-        bool gone = due && release(self, held);
-        if (gone) {
-            allowance -= pausing ? 0 : 1;
-        } else if (held->retry) {
-            sgr_timer_hasten(node, &self->retry, held->retry - node->now);
-        } else {
+        if (due && release(self, held)) {
+            allowance -= !pausing;
+            held = sgr_queue_remove(&self->held, held);
+            continue;
+        }
+        if (due || !pausing) {
             plan_review(self);
         }
-        held = gone ? sgr_queue_remove(&self->held, held) : sgr_queue_next(&self->held, held);
+        held = sgr_queue_next(&self->held, held);
     }
 }
 
@@ -145,10 +122,9 @@ void sgr_rpl_stop(sgr_node *node)
     rpl *self = sgr_rpl_of(node);
     for (held_packet *held = sgr_queue_next(&self->held, NULL); held;
          held = sgr_queue_next(&self->held, held)) {
-        sgr_ipv6 packet;
-        if (sgr_ipv6_read(held->bytes, held->length, &packet)) {
-            sgr_rpl_drop(self, &packet, SGR_LOSS_NODE_DOWN);
-        }
+        rpl_packet packet;
+        recall(held, &packet);
+        sgr_rpl_drop(self, &packet, SGR_LOSS_NODE_DOWN);
     }
     self->held.used = 0;
 }

@@ -1,87 +1,127 @@
 #include "rpl/ipv6.h"
 
 enum {
-    PAD1 = 0,
     UNIVERSAL_LOCAL_BIT = 0x02,
     SHORT_ADDRESS = 2,
     EUI64 = 8,
+    EXTENSION_UNIT = 8,
 };
 
-/* Takes one extension header off the packet, or fails the reader. */
-static sgr_reader take_extension(sgr_reader *rest)
+/* The octets of the extension header that starts the tail, or 0 if it is cut short. */
+static size_t extension_size(const sgr_ipv6 *packet)
 {
-    return sgr_read_part(rest, rest->left < 2 ? 2 : (rest->at[1] + (size_t)1) * 8);
+    size_t size = EXTENSION_UNIT * (packet->tail_length > 1 ? packet->tail[1] + (size_t)1 : 1);
+    return size <= packet->tail_length ? size : 0;
 }
 
-/* The data of the RPL option in a Hop-by-Hop header, or null. */
-static const uint8_t *find_rpl_option(sgr_reader *options)
+/* Moves the tail's first octets into the head. */
+static void take(sgr_ipv6 *packet, size_t size)
 {
-    sgr_read_bytes(options, 2);
-    while (options->left > 0) {
-        uint8_t type = sgr_read_u8(options);
-        if (type == PAD1) {
-            continue;
-        }
-        sgr_reader data = sgr_read_part(options, sgr_read_u8(options));
-        if (type == RPL_OPTION_TYPE || type == RPL_OPTION_TYPE_RFC9008) {
-            if (data.left < RPL_OPTION_DATA) {
-                sgr_reader_fail(options);
-                return NULL;
+    packet->protocol = packet->tail[0];
+    packet->head_length += size;
+    packet->tail += size;
+    packet->tail_length -= size;
+}
+
+static bool read_hop_by_hop(sgr_ipv6 *packet)
+{
+    size_t size = extension_size(packet);
+    size_t at = 2;
+    while (at < size) {
+        const uint8_t *option = packet->tail + at;
+        size_t next = at + sgr_ipv6_option_size(option, size - at);
+        if (next <= size &&
+            (option[0] == RPL_OPTION_TYPE || option[0] == RPL_OPTION_TYPE_RFC9008)) {
+            if (option[1] < RPL_OPTION_DATA) {
+                return false;
             }
-            return data.at;
+            packet->option_at = (uint16_t)(IPV6_HEADER + at + 2);
+            packet->option_flags = option[2];
+            take(packet, size);
+            return true;
         }
+        at = next;
     }
-    return NULL;
+    return at == size;
+}
+
+static bool read_source_route(sgr_ipv6 *packet)
+{
+    const uint8_t *routing = packet->tail;
+    size_t size = extension_size(packet);
+    size_t count = size ? sgr_srh_count(routing) : 0;
+    if (count == 0) {
+        return false;
+    }
+    packet->routing_at = (uint16_t)packet->head_length;
+    packet->segments_left = routing[SRH_SEGMENTS_LEFT_AT];
+    take(packet, size);
+    return packet->segments_left <= count;
 }
 
 bool sgr_ipv6_read(const uint8_t *data, size_t length, sgr_ipv6 *packet)
 {
-    if (length < IPV6_HEADER || data[0] >> 4U != 6 ||
-        sgr_ipv6_get_u16(data + IPV6_LENGTH_AT) > length - IPV6_HEADER) {
+    if (length < IPV6_HEADER || data[0] >> 4U != 6) {
         return false;
     }
-    sgr_reader rest = sgr_reader_of(data + IPV6_HEADER, sgr_ipv6_get_u16(data + IPV6_LENGTH_AT));
-    *packet = (sgr_ipv6){.head = data, .protocol = data[IPV6_NEXT_HEADER_AT]};
-
+    *packet = (sgr_ipv6){
+        .head = data,
+        .head_length = IPV6_HEADER,
+        .tail = data + IPV6_HEADER,
+        .tail_length = sgr_ipv6_get_u16(data + IPV6_LENGTH_AT),
+        .protocol = data[IPV6_NEXT_HEADER_AT],
+    };
     /* Headers that are not RPL's belong to the host, and stay in the tail. */
-    if (packet->protocol == IPV6_HOP_BY_HOP) {
-        sgr_reader after = rest;
-        sgr_reader options = take_extension(&after);
-        const uint8_t *option = find_rpl_option(&options);
-        if (options.failed) {
-            return false;
-        }
-        if (option) {
-            packet->option_at = (size_t)(option - data);
-            packet->protocol = rest.at[0];
-            rest = after;
-        }
+    if (packet->tail_length > length - IPV6_HEADER ||
+        (packet->protocol == IPV6_HOP_BY_HOP && !read_hop_by_hop(packet))) {
+        return false;
     }
-    if (packet->protocol == IPV6_ROUTING && rest.left > 2 && rest.at[2] == SRH_TYPE) {
-        const uint8_t *routing = take_extension(&rest).at;
-        size_t count = routing ? sgr_srh_count(routing) : 0;
-        if (count == 0 || routing[SRH_SEGMENTS_LEFT_AT] > count) {
-            return false;
-        }
-        packet->routing_at = (size_t)(routing - data);
-        packet->protocol = routing[0];
-    }
-    packet->head_length = (size_t)(rest.at - data);
-    packet->tail = rest.at;
-    packet->tail_length = rest.left;
-    return true;
+    bool routed =
+        packet->protocol == IPV6_ROUTING && packet->tail_length > 2 && packet->tail[2] == SRH_TYPE;
+    return !routed || read_source_route(packet);
+}
+
+bool sgr_ipv6_link_local(const uint8_t *address)
+{
+    return address[0] == 0xFE && address[1] >> 6U == 2; /* fe80::/10 */
+}
+
+bool sgr_ipv6_for_one_link(const uint8_t *address)
+{
+    return sgr_ipv6_multicast(address) || sgr_ipv6_link_local(address);
+}
+
+bool sgr_ipv6_same(const uint8_t *left, const uint8_t *right)
+{
+    return sgr_compare(left, right, IPV6_ADDRESS) == 0;
+}
+
+bool sgr_ipv6_same_half(const uint8_t *left, const uint8_t *right)
+{
+    return sgr_compare(left, right, IPV6_PREFIX) == 0;
+}
+
+void sgr_ipv6_copy(uint8_t to[IPV6_ADDRESS], const uint8_t *from)
+{
+    memcpy(to, from, IPV6_ADDRESS);
+}
+
+void sgr_ipv6_begin_header(uint8_t header[IPV6_HEADER], uint8_t dscp, uint8_t next_header,
+                           uint8_t hop_limit)
+{
+    sgr_ipv6_put_u16(header, 0x6000U | (dscp & 0x3FU) << 6U);
+    sgr_ipv6_put_u16(header + 2, 0);
+    header[IPV6_NEXT_HEADER_AT] = next_header;
+    header[IPV6_HOP_LIMIT_AT] = hop_limit;
 }
 
 void sgr_ipv6_write_header(uint8_t header[IPV6_HEADER], sgr_ipv6_fields fields,
                            const uint8_t *source, const uint8_t *destination)
 {
-    sgr_ipv6_put_u16(header, 0x6000U | (fields.dscp & 0x3FU) << 6U);
-    sgr_ipv6_put_u16(header + 2, 0);
+    sgr_ipv6_begin_header(header, fields.dscp, fields.next_header, fields.hop_limit);
     sgr_ipv6_put_u16(header + IPV6_LENGTH_AT, fields.payload_length);
-    header[IPV6_NEXT_HEADER_AT] = fields.next_header;
-    header[IPV6_HOP_LIMIT_AT] = fields.hop_limit;
-    memcpy(header + IPV6_SOURCE_AT, source, IPV6_ADDRESS);
-    memcpy(header + IPV6_DESTINATION_AT, destination, IPV6_ADDRESS);
+    sgr_ipv6_copy(header + IPV6_SOURCE_AT, source);
+    sgr_ipv6_copy(header + IPV6_DESTINATION_AT, destination);
 }
 
 static uint32_t add_words(uint32_t sum, const uint8_t *bytes, size_t length)
@@ -102,6 +142,12 @@ uint16_t sgr_ipv6_checksum(const uint8_t *header, uint8_t protocol, const uint8_
         sum = (sum & UINT16_MAX) + (sum >> 16U);
     }
     return (uint16_t)~sum;
+}
+
+bool sgr_ipv6_intact(const sgr_ipv6 *packet)
+{
+    return !sgr_ipv6_checksum(packet->head, packet->protocol, NULL, 0, packet->tail,
+                              packet->tail_length);
 }
 
 void sgr_ipv6_write_udp(uint8_t head[IPV6_HEADER + UDP_HEADER], uint16_t port,

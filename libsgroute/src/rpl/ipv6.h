@@ -12,6 +12,7 @@ enum {
     IPV6_LEAST_MTU = 1280,
     UDP_HEADER = 8,
     IPV6_CLASSES = 8,
+    IPV6_PAD1 = 0, /* the one option that has no length */
 
     /* Offsets in the header. */
     IPV6_LENGTH_AT = 4,
@@ -56,13 +57,26 @@ typedef struct sgr_ipv6 {
     const uint8_t *tail;
     size_t head_length;
     size_t tail_length;
-    size_t option_at;  /* of the RPL option's data in `head`, or 0 */
-    size_t routing_at; /* of the source route in `head`, or 0 */
-    uint8_t protocol;  /* of what follows RPL's headers */
+    uint16_t option_at;    /* of the RPL option's data in `head`, or 0 */
+    uint16_t routing_at;   /* of the source route in `head`, or 0 */
+    uint8_t protocol;      /* of what follows RPL's headers */
+    uint8_t option_flags;  /* 0 without the option */
+    uint8_t segments_left; /* 0 without a source route */
 } sgr_ipv6;
 
 /* False if the packet is malformed. Octets past its stated length are ignored. */
 bool sgr_ipv6_read(const uint8_t *data, size_t length, sgr_ipv6 *packet);
+
+/* The octets that an option takes with its type and length, in a Hop-by-Hop header or in an RPL
+ * message. More than `room`, which is at least 1, if it is cut short. */
+static inline size_t sgr_ipv6_option_size(const uint8_t *option, size_t room)
+{
+    return option[0] == IPV6_PAD1 ? 1 : 2U + (room > 1 ? option[1] : 0U);
+}
+
+/* Writes all of a header but its Payload Length and addresses. */
+void sgr_ipv6_begin_header(uint8_t header[IPV6_HEADER], uint8_t dscp, uint8_t next_header,
+                           uint8_t hop_limit);
 
 /* `fields` are the values of the header that are not addresses. */
 typedef struct sgr_ipv6_fields {
@@ -80,6 +94,9 @@ void sgr_ipv6_write_header(uint8_t header[IPV6_HEADER], sgr_ipv6_fields fields,
 uint16_t sgr_ipv6_checksum(const uint8_t *header, uint8_t protocol, const uint8_t *first,
                            size_t first_length, const uint8_t *second, size_t second_length);
 
+/* Whether what a packet carries has the right checksum. */
+bool sgr_ipv6_intact(const sgr_ipv6 *packet);
+
 /* Fills in the UDP header that follows an IPv6 header. */
 void sgr_ipv6_write_udp(uint8_t head[IPV6_HEADER + UDP_HEADER], uint16_t port,
                         const uint8_t *payload, size_t length);
@@ -87,6 +104,11 @@ void sgr_ipv6_write_udp(uint8_t head[IPV6_HEADER + UDP_HEADER], uint16_t port,
 static inline uint16_t sgr_ipv6_get_u16(const uint8_t *at)
 {
     return (uint16_t)((uint16_t)at[0] << 8U | at[1]);
+}
+
+static inline uint32_t sgr_ipv6_get_u32(const uint8_t *at)
+{
+    return (uint32_t)sgr_ipv6_get_u16(at) << 16U | sgr_ipv6_get_u16(at + 2);
 }
 
 static inline void sgr_ipv6_put_u16(uint8_t *at, size_t value)
@@ -117,10 +139,14 @@ static inline bool sgr_ipv6_multicast(const uint8_t *address)
     return address[0] == 0xFF;
 }
 
-static inline bool sgr_ipv6_link_local(const uint8_t *address)
-{
-    return address[0] == 0xFE && (address[1] & 0xC0U) == 0x80;
-}
+bool sgr_ipv6_link_local(const uint8_t *address);
+/* Whether an address is multicast or link-local, and so means nothing to a router. */
+bool sgr_ipv6_for_one_link(const uint8_t *address);
+
+bool sgr_ipv6_same(const uint8_t *left, const uint8_t *right);
+/* Whether the eight octets of two prefixes, or of two interface identifiers, are the same. */
+bool sgr_ipv6_same_half(const uint8_t *left, const uint8_t *right);
+void sgr_ipv6_copy(uint8_t to[IPV6_ADDRESS], const uint8_t *from);
 
 /* The IPv6 address under a /64 prefix, or the link-local one if that is null, of a node whose own
  * address has 2, 8 or 16 octets (RFC 6282 section 3.2.2). */
@@ -132,11 +158,6 @@ bool sgr_ipv6_to_node(const uint8_t *address, size_t node_length, uint8_t *node)
 
 /* The number of addresses in a source route, or 0 if it is malformed (RFC 6554 section 4.2). */
 size_t sgr_srh_count(const uint8_t *routing);
-
-/* Expands address number `index`, from 0, against the packet's destination. Returns the offset of
- * its stored octets in the header, and sets how many are elided. */
-size_t sgr_srh_address(const uint8_t *routing, size_t index, const uint8_t *destination,
-                       uint8_t address[IPV6_ADDRESS], size_t *elided);
 
 /* The end of a packet's source route, or else its destination. */
 void sgr_ipv6_final_destination(const sgr_ipv6 *packet, uint8_t address[IPV6_ADDRESS]);

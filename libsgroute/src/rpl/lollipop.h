@@ -22,6 +22,13 @@ static inline uint8_t sgr_lollipop_next(uint8_t value)
     return value == LOLLIPOP_CIRCLE - 1 ? 0 : (uint8_t)(value + 1);
 }
 
+/* Whether a counter that starts afresh could look older than this value. It is newer than all the
+ * circle but 0, so only such values are worth saving. */
+static inline bool sgr_lollipop_beats_fresh(uint8_t value)
+{
+    return value == 0 || value >= LOLLIPOP_CIRCLE;
+}
+
 /* How `value` stands to `known`. */
 lollipop_order sgr_lollipop_compare(uint8_t value, uint8_t known);
 

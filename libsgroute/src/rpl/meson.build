@@ -7,6 +7,7 @@ sgroute_sources += files(
   'forwarding.c',
   'held.c',
   'ipv6.c',
+  'keeper.c',
   'lollipop.c',
   'membership.c',
   'message.c',

@@ -12,17 +12,10 @@ enum {
     PATIENCE = 3,
 };
 
-rpl_neighbour *sgr_rpl_neighbour_at(const rpl *self, size_t index)
-{
-    size_t offset = index * sgr_rpl_neighbour_size(self->node.address_length);
-    /* NOLINTNEXTLINE(clang-analyzer-core.NullPointerArithm): `layout` always carves the set */
-    return (rpl_neighbour *)(void *)(self->neighbours + offset);
-}
-
 rpl_neighbour *sgr_rpl_find_neighbour(const rpl *self, const uint8_t *address)
 {
-    for (size_t i = 0; i < self->neighbour_count; i++) {
-        rpl_neighbour *neighbour = sgr_rpl_neighbour_at(self, i);
+    for (rpl_neighbour *neighbour = self->neighbours; neighbour != self->neighbours_end;
+         neighbour = sgr_rpl_after(self, neighbour)) {
         if (sgr_same(&self->node, neighbour->address, address)) {
             return neighbour;
         }
@@ -40,12 +33,12 @@ static bool is_parent(const rpl *self, const rpl_neighbour *neighbour)
 }
 
 /* The row that promises least, if that is less than a newcomer does. */
-static rpl_neighbour *evict(rpl *self, uint16_t rank, uint16_t etx)
+static rpl_neighbour *evict(rpl *self, uint32_t rank, uint32_t etx)
 {
     rpl_neighbour *victim = NULL;
-    uint32_t worst = (uint32_t)rank + etx;
-    for (size_t i = 0; i < self->neighbour_count; i++) {
-        rpl_neighbour *neighbour = sgr_rpl_neighbour_at(self, i);
+    uint32_t worst = rank + etx;
+    for (rpl_neighbour *neighbour = self->neighbours; neighbour != self->neighbours_end;
+         neighbour = sgr_rpl_after(self, neighbour)) {
         /* Of the neighbours that cannot serve, an unreachable one is best remembered. */
         bool silent = sgr_rpl_unreachable(self, neighbour);
         uint32_t cost = (uint32_t)neighbour->rank + (silent ? WORST_ETX : neighbour->etx);
@@ -61,19 +54,29 @@ static rpl_neighbour *evict(rpl *self, uint16_t rank, uint16_t etx)
     return victim;
 }
 
-rpl_neighbour *sgr_rpl_admit_neighbour(rpl *self, const sgr_frame *frame, uint16_t rank)
+static rpl_neighbour *add_row(rpl *self)
+{
+    rpl_neighbour *row = self->neighbours_end;
+    size_t used = (size_t)((uint8_t *)row - (uint8_t *)self->neighbours);
+    if (used == self->config.neighbours * self->neighbour_size) {
+        return NULL;
+    }
+    self->neighbours_end = sgr_rpl_after(self, row);
+    return row;
+}
+
+rpl_neighbour *sgr_rpl_admit_neighbour(rpl *self, const sgr_frame *frame, uint32_t rank)
 {
     rpl_neighbour *neighbour = sgr_rpl_find_neighbour(self, frame->neighbour);
     if (neighbour || rank == SGR_RPL_INFINITE_RANK) {
         return neighbour;
     }
     uint16_t delivery = sgr_cost_delivery(frame->lqi, self->config.weak_lqi);
-    uint16_t etx = (uint16_t)sgr_min(sgr_cost_etx(delivery, delivery), WORST_ETX);
-    neighbour = self->neighbour_count < self->config.neighbours
-                    ? sgr_rpl_neighbour_at(self, self->neighbour_count++)
-                    : evict(self, rank, etx);
+    uint32_t etx = sgr_min(sgr_cost_etx(delivery, delivery), WORST_ETX);
+    neighbour = add_row(self);
+    neighbour = neighbour ? neighbour : evict(self, rank, etx);
     if (neighbour) {
-        *neighbour = (rpl_neighbour){.rank = SGR_RPL_INFINITE_RANK, .etx = etx};
+        *neighbour = (rpl_neighbour){.rank = SGR_RPL_INFINITE_RANK, .etx = (uint16_t)etx};
         sgr_copy_address(&self->node, neighbour->address, frame->neighbour);
         if (self->classes) {
             self->classes->on_new_neighbour(self, neighbour);
@@ -84,43 +87,48 @@ rpl_neighbour *sgr_rpl_admit_neighbour(rpl *self, const sgr_frame *frame, uint16
 
 void sgr_rpl_forget_ranks(rpl *self)
 {
-    for (size_t i = 0; i < self->neighbour_count; i++) {
-        sgr_rpl_neighbour_at(self, i)->rank = SGR_RPL_INFINITE_RANK;
+    for (rpl_neighbour *neighbour = self->neighbours; neighbour != self->neighbours_end;
+         neighbour = sgr_rpl_after(self, neighbour)) {
+        neighbour->rank = SGR_RPL_INFINITE_RANK;
     }
 }
 
 /* Section 8.2.1, rule 6 */
 bool sgr_rpl_unreachable(const rpl *self, const rpl_neighbour *neighbour)
 {
-    bool patient = neighbour == self->base.parent && neighbour->verified;
-    return neighbour->failures >=
-           sgr_min(self->config.link_failures * (patient ? PATIENCE : 1U), UINT8_MAX);
-}
-
-static void add_sample(rpl_neighbour *neighbour, uint32_t transmissions)
-{
-    uint32_t weight = neighbour->samples + 2U;
-    uint32_t sample = sgr_min(transmissions * SGR_COST_ONE, WORST_ETX);
-    neighbour->etx = (uint16_t)(((neighbour->etx * (weight - 1)) + sample) / weight);
-    neighbour->samples = (uint8_t)sgr_min(neighbour->samples + 1U, MOST_SAMPLES);
+    uint32_t allowed = self->config.link_failures;
+    if (neighbour == self->base.parent && neighbour->verified) {
+        allowed = sgr_min(allowed * PATIENCE, UINT8_MAX);
+    }
+    return neighbour->failures >= allowed;
 }
 
 /* Failures enter the estimate only when a success ends them. So a dying link does not push up the
  * ranks of a whole sub-DODAG, and one that comes back is as good as it was. */
-void sgr_rpl_note_outcome(rpl *self, rpl_neighbour *neighbour, const sgr_outcome *outcome)
+bool sgr_rpl_note_success(const rpl *self, rpl_neighbour *neighbour, unsigned attempts)
 {
-    if (outcome->loss == SGR_LOSS_NO_ACK) {
-        neighbour->failures = (uint8_t)sgr_min(neighbour->failures + 1U, UINT8_MAX);
-        if (neighbour->failures == self->config.link_failures) {
-            sgr_notify(&self->node, SGR_EVENT_LINK_BROKEN, neighbour->address, 0);
-        }
-    } else if (outcome->loss == SGR_LOSS_NONE) {
-        uint32_t failures =
-            sgr_rpl_outage_ended(self, neighbour, outcome) ? 0 : neighbour->failures;
-        add_sample(neighbour, sgr_max(outcome->attempts, 1) + (failures * FAILURE_ATTEMPTS));
-        neighbour->failures = 0;
-        neighbour->verified = true;
-        neighbour->fresh = true;
-        neighbour->wanted = false;
+    uint32_t failures = sgr_rpl_outage_ended(self, neighbour, attempts) ? 0 : neighbour->failures;
+    uint32_t transmissions = sgr_max(attempts, 1) + (failures * FAILURE_ATTEMPTS);
+    uint32_t sample = sgr_min(transmissions * SGR_COST_ONE, WORST_ETX);
+    uint32_t weight = neighbour->samples + 1U;
+    uint32_t etx = ((neighbour->etx * weight) + sample) / (weight + 1);
+    bool changed = etx != neighbour->etx || neighbour->failures > 0 || !neighbour->verified;
+    neighbour->etx = (uint16_t)etx;
+    neighbour->samples = (uint8_t)sgr_min(weight, MOST_SAMPLES);
+    neighbour->failures = 0;
+    neighbour->verified = true;
+    neighbour->fresh = true;
+    neighbour->wanted = false;
+    return changed;
+}
+
+bool sgr_rpl_note_failure(rpl *self, rpl_neighbour *neighbour)
+{
+    if (neighbour->failures == UINT8_MAX) {
+        return false;
     }
+    if (++neighbour->failures == self->config.link_failures) {
+        sgr_notify(&self->node, SGR_EVENT_LINK_BROKEN, neighbour->address, 0);
+    }
+    return true;
 }

@@ -33,24 +33,24 @@ const sgr_rpl_objective *sgr_rpl_find_objective(const sgr_rpl_config *config, ui
     return code_point < SGR_COUNT_OF(built_in) ? &built_in[code_point] : NULL;
 }
 
-rpl_offer sgr_rpl_offer_at(const rpl *self, const rpl_neighbour *neighbour, uint16_t rank,
-                           bool perfect)
+uint32_t sgr_rpl_offer_at(const rpl *self, const rpl_neighbour *neighbour, uint32_t rank,
+                          bool perfect)
 {
+    if (rank == SGR_RPL_INFINITE_RANK) {
+        return RPL_UNUSABLE;
+    }
     const sgr_rpl_candidate candidate = {
         .size = sizeof candidate,
         .address = neighbour->address,
-        .rank = rank,
+        .rank = (uint16_t)rank,
         .etx = perfect ? SGR_COST_ONE : neighbour->etx,
-        .min_hop_rank_increase = sgr_rpl_hop_rank(self),
+        .min_hop_rank_increase = (uint16_t)self->base.unit,
     };
-    rpl_offer offer = {
-        .rank = (uint32_t)rank + candidate.min_hop_rank_increase,
-        .parent_rank = rank,
-        .last_resort = candidate.etx > self->config.max_link_etx || neighbour->refused,
-    };
-    if (rank != SGR_RPL_INFINITE_RANK) {
-        offer.rank =
-            sgr_max(self->objective->rank_through(self->node.context, &candidate), offer.rank);
+    uint32_t own = self->objective->rank_through(self->node.context, &candidate);
+    own = sgr_max(own, rank + self->base.unit);
+    if (own >= SGR_RPL_INFINITE_RANK) {
+        return RPL_UNUSABLE;
     }
-    return offer;
+    bool last_resort = neighbour->etx > self->config.max_link_etx || neighbour->refused;
+    return last_resort ? own + RPL_HANDICAP : own;
 }

@@ -5,51 +5,49 @@ enum {
     /* A parent that refuses DAOs costs this many hops, so that the node's rank rises until
      * neighbours beside and below it can be taken safely. */
     REFUSAL_HOPS = 3,
-    /* A change of less than this share of the rank waits for Trickle's next turn. Otherwise noise
-     * on a link near the root would set off every timer in the DODAG. */
-    NEWS_SHARE = 8,
-    UPDATE_DOUBLINGS = 4, /* of Imin: the longest wait before a small change in a class is told */
 };
 
-/* More than any difference in rank. */
-#define HANDICAP UINT32_C(0x10000)
+/* For a link that has failed as often as breaks one. It outweighs being a last resort. */
+#define FAILING (2 * RPL_HANDICAP)
 
-uint32_t sgr_rpl_cost(const rpl *self, const rpl_neighbour *neighbour, rpl_offer offer)
+uint32_t sgr_rpl_offer(const rpl *self, const rpl_plane *plane, const rpl_neighbour *neighbour,
+                       bool perfect)
 {
-    if (offer.rank >= SGR_RPL_INFINITE_RANK || sgr_rpl_unreachable(self, neighbour)) {
-        return RPL_UNUSABLE;
+    return plane == &self->base ? sgr_rpl_offer_at(self, neighbour, neighbour->rank, perfect)
+                                : self->classes->offer(self, plane, neighbour, perfect);
+}
+
+uint32_t sgr_rpl_cost(const rpl *self, const rpl_neighbour *neighbour, uint32_t offer)
+{
+    if (neighbour->failures < self->config.link_failures) {
+        return offer;
     }
-    bool failing = neighbour->failures >= self->config.link_failures;
-    return offer.rank + (offer.last_resort ? HANDICAP : 0) + (failing ? 2 * HANDICAP : 0);
+    return sgr_rpl_unreachable(self, neighbour) ? RPL_UNUSABLE : offer | FAILING;
 }
 
 /* Section 8.2.2.4, rule 3. A DAGMaxRankIncrease of 0 sets no limit (section 6.7.6). */
-bool sgr_rpl_within_ceiling(const rpl *self, uint32_t rank, uint16_t lowest_rank)
+bool sgr_rpl_within_ceiling(const rpl *self, uint32_t cost, uint32_t lowest_rank)
 {
-    uint32_t increase = self->dodag.configuration.max_rank_increase;
-    return increase == 0 || rank <= lowest_rank + increase;
-}
-
-static uint32_t cost_of(const rpl *self, const rpl_plane *plane, const rpl_neighbour *neighbour,
-                        rpl_offer offer)
-{
-    bool allowed =
-        plane != &self->base || sgr_rpl_within_ceiling(self, offer.rank, self->lowest_rank);
-    return allowed ? sgr_rpl_cost(self, neighbour, offer) : RPL_UNUSABLE;
+    uint32_t increase = sgr_ipv6_get_u16(self->configuration.max_rank_increase);
+    return increase == 0 || (uint16_t)cost <= lowest_rank + increase;
 }
 
 uint32_t sgr_rpl_cost_in(const rpl *self, const rpl_plane *plane, const rpl_neighbour *neighbour)
 {
-    return neighbour
-               ? cost_of(self, plane, neighbour, plane->appraise(self, plane, neighbour, false))
-               : RPL_UNUSABLE;
+    if (!neighbour) {
+        return RPL_UNUSABLE;
+    }
+    uint32_t offer = sgr_rpl_offer(self, plane, neighbour, false);
+    bool allowed = plane != &self->base || sgr_rpl_within_ceiling(self, offer, self->lowest_rank);
+    return allowed ? sgr_rpl_cost(self, neighbour, offer) : RPL_UNUSABLE;
 }
 
 /* Every descendant ranks above the floor. Addresses break ties, so that two siblings who lose their
  * parent together cannot adopt each other. */
-static bool loop_free(const rpl *self, const rpl_plane *plane, const rpl_neighbour *neighbour,
-                      uint16_t rank)
+static bool loop_free(const rpl *self, const rpl_plane *plane, const rpl_neighbour *neighbour)
 {
+    uint32_t rank =
+        plane == &self->base ? neighbour->rank : self->classes->rank_of(self, plane, neighbour);
     return rank < plane->floor ||
            (rank == plane->floor &&
             sgr_compare(neighbour->address, self->node.address, self->node.address_length) < 0);
@@ -58,15 +56,14 @@ static bool loop_free(const rpl *self, const rpl_plane *plane, const rpl_neighbo
 rpl_neighbour *sgr_rpl_best_parent(const rpl *self, const rpl_plane *plane, bool sound)
 {
     rpl_neighbour *best = NULL;
-    uint32_t least = sound ? HANDICAP : RPL_UNUSABLE;
-    for (size_t i = 0; i < self->neighbour_count; i++) {
-        rpl_neighbour *neighbour = sgr_rpl_neighbour_at(self, i);
-        if (neighbour->rank == SGR_RPL_INFINITE_RANK || (sound && neighbour->failures > 0)) {
+    uint32_t least = sound ? RPL_HANDICAP : RPL_UNUSABLE;
+    for (rpl_neighbour *neighbour = self->neighbours; neighbour != self->neighbours_end;
+         neighbour = sgr_rpl_after(self, neighbour)) {
+        if ((sound && neighbour->failures > 0) || !loop_free(self, plane, neighbour)) {
             continue;
         }
-        rpl_offer offer = plane->appraise(self, plane, neighbour, false);
-        uint32_t cost = cost_of(self, plane, neighbour, offer);
-        if (cost < least && loop_free(self, plane, neighbour, offer.parent_rank)) {
+        uint32_t cost = sgr_rpl_cost_in(self, plane, neighbour);
+        if (cost < least) {
             best = neighbour;
             least = cost;
         }
@@ -74,91 +71,47 @@ rpl_neighbour *sgr_rpl_best_parent(const rpl *self, const rpl_plane *plane, bool
     return best;
 }
 
-const rpl_neighbour *sgr_rpl_way_up(const rpl *self, const rpl_plane *plane)
-{
-    if (!plane->parent) {
-        return self->base.parent;
-    }
-    /* A class turns to a reserved parent at the first failure, while its own is being probed. */
-    const rpl_neighbour *reserved = plane->traffic_class && plane->parent->failures > 0
-                                        ? sgr_rpl_best_parent(self, plane, true)
-                                        : NULL;
-    return reserved ? reserved : plane->parent;
-}
-
 /* RFC 6719 section 3.2.2. A link that is known to work is not given up for one that is only heard:
  * that one is probed first. */
-static rpl_neighbour *preferred_parent(rpl *self, const rpl_plane *plane)
+void sgr_rpl_choose_parent(rpl *self, rpl_plane *plane)
 {
     rpl_neighbour *best = sgr_rpl_best_parent(self, plane, false);
+    uint32_t least = sgr_rpl_cost_in(self, plane, best);
     uint32_t current = sgr_rpl_cost_in(self, plane, plane->parent);
-    if (current == RPL_UNUSABLE) {
-        return best;
+    bool moves = current == RPL_UNUSABLE || (best && least + plane->hysteresis <= current);
+    if (moves && current < FAILING && plane->parent->verified && !best->verified) {
+        sgr_rpl_want_probe(self, best);
+        moves = false;
     }
-    if (!best || sgr_rpl_cost_in(self, plane, best) + sgr_max(plane->hysteresis, 1) > current) {
-        return plane->parent;
-    }
-    if (best->verified || !plane->parent->verified || current >= 2 * HANDICAP) {
-        return best;
-    }
-    sgr_rpl_want_probe(self, best);
-    return plane->parent;
+    plane->parent = moves ? best : plane->parent;
+    plane->rank = (uint16_t)(moves ? least : current);
 }
 
-static uint16_t rank_in(const rpl *self, const rpl_plane *plane)
+static void pay_for_refusal(rpl *self)
 {
-    if (!plane->parent) {
-        return SGR_RPL_INFINITE_RANK;
-    }
-    uint32_t rank = plane->appraise(self, plane, plane->parent, false).rank;
-    uint32_t raised = rank + ((uint32_t)REFUSAL_HOPS * sgr_rpl_hop_rank(self));
-    bool raise = plane == &self->base && plane->parent->refused && raised < SGR_RPL_INFINITE_RANK &&
-                 sgr_rpl_within_ceiling(self, raised, self->lowest_rank);
-    return (uint16_t)(raise ? raised : rank);
-}
-
-static void tell_of_rank(rpl *self, const rpl_plane *plane)
-{
-    uint32_t rank = self->leaf ? SGR_RPL_INFINITE_RANK : plane->rank;
-    uint32_t change = sgr_max(rank, plane->advertised) - sgr_min(rank, plane->advertised);
-    uint32_t notable = sgr_max(sgr_rpl_rank_unit(self, plane), plane->advertised / NEWS_SHARE);
-    if (change >= notable) {
-        sgr_rpl_spread_news(self);
-    } else if (plane->traffic_class && change >= sgr_max(plane->hysteresis, 1)) {
-        /* Class ranks move all the time. One DIO tells of that, where a reset would cost many. */
-        uint32_t longest_ms = sgr_trickle_interval_ms(&self->dodag.configuration, UPDATE_DOUBLINGS);
-        if (self->announcement == 0) {
-            sgr_timer_start(&self->node, &self->announcement,
-                            sgr_jitter(&self->node, longest_ms / 2, longest_ms));
-        }
-    } else if (2 * change >= notable) {
-        self->trickle.urgent = true;
+    uint32_t raised = self->base.rank + (REFUSAL_HOPS * self->base.unit);
+    if (raised < SGR_RPL_INFINITE_RANK && sgr_rpl_within_ceiling(self, raised, self->lowest_rank)) {
+        self->base.rank = raised;
     }
 }
 
 static void on_parent_changed(rpl *self, const rpl_neighbour *former)
 {
-    if (!self->base.parent) {
-        sgr_rpl_detach(self);
-        return;
-    }
+    rpl_urgency urgency = RPL_AT_ONCE;
     if (!former) {
+        urgency = RPL_IN_TURN;
         self->solicitation = 0;
         self->amnesia = 0;
         self->remembers = true;
-        sgr_rpl_notify(self, SGR_EVENT_JOINED, self->dodag.id);
+        sgr_rpl_notify(self, SGR_EVENT_JOINED, self->dodag.dodag_id);
         sgr_timer_start(&self->node, &self->review, 0);
+    } else if (former->rank != SGR_RPL_INFINITE_RANK && former->failures == 0 && !former->refused) {
+        urgency = RPL_AT_LEISURE;
     }
     sgr_notify(&self->node, SGR_EVENT_PARENT_CHANGED, self->base.parent->address, 0);
-    if (former) {
-        bool works =
-            former->rank != SGR_RPL_INFINITE_RANK && former->failures == 0 && !former->refused;
-        sgr_rpl_register(self, works ? RPL_AT_LEISURE : RPL_AT_ONCE);
-    } else {
-        sgr_rpl_register(self, RPL_IN_TURN);
-    }
-    if (sgr_rpl_stores(self)) {
-        self->storing->on_parent_changed(self);
+    sgr_rpl_register(self, urgency);
+    if (self->keeper) {
+        self->keeper->on_parent_changed(self);
     }
 }
 
@@ -167,17 +120,25 @@ void sgr_rpl_choose_parents(rpl *self)
     if (self->root || !self->knows_dodag) {
         return;
     }
-    for (rpl_plane *plane = &self->base; plane; plane = plane->next) {
-        rpl_neighbour *former = plane->parent;
-        bool may_have_one = plane == &self->base || self->base.parent;
-        plane->parent = may_have_one ? preferred_parent(self, plane) : NULL;
-        plane->rank = rank_in(self, plane);
-        if (plane == &self->base && plane->parent != former) {
+    rpl_plane *plane = &self->base;
+    const rpl_neighbour *former = plane->parent;
+    sgr_rpl_choose_parent(self, plane);
+    rpl_neighbour *parent = plane->parent;
+    if (parent) {
+        if (parent->refused) {
+            pay_for_refusal(self);
+        }
+        if (parent != former) {
             on_parent_changed(self, former);
         }
-        if (plane->parent && plane->parent->failures > 0) {
-            sgr_rpl_want_probe(self, plane->parent);
+        if (parent->failures > 0) {
+            sgr_rpl_want_probe(self, parent);
         }
-        tell_of_rank(self, plane);
+    } else if (former) {
+        sgr_rpl_detach(self);
+    }
+    sgr_rpl_tell_of_rank(self, plane);
+    if (self->classes) {
+        self->classes->choose_parents(self);
     }
 }

@@ -11,10 +11,13 @@ static void print_address(sgr_printer *out, const char *name, const uint8_t *add
     }
 }
 
+/* Shows a prefix of `bits` as a whole address, with zeros after it. */
 static void print_prefix(sgr_printer *out, const char *name, sgr_reader *body, uint8_t bits)
 {
-    uint8_t prefix[IPV6_ADDRESS];
-    sgr_rpl_read_prefix(body, bits, prefix);
+    uint8_t prefix[IPV6_ADDRESS] = {0};
+    for (unsigned done = 0; done < bits; done += 8) {
+        prefix[done / 8] = (uint8_t)(sgr_read_u8(body) & (0xFF00U >> sgr_min(bits - done, 8)));
+    }
     print_address(out, name, prefix);
 }
 
@@ -58,8 +61,9 @@ static bool print_metrics(sgr_printer *out, sgr_reader body)
     return !body.failed;
 }
 
-static void print_route_information(sgr_printer *out, sgr_reader body)
+static void print_route_information(sgr_printer *out, const void *option)
 {
+    sgr_reader body = sgr_rpl_option_body(option);
     uint8_t bits = sgr_read_u8(&body);
     out->number(out, "prefix_length", bits);
     out->number(out, "prf", (sgr_read_u8(&body) >> 3U) & 3U);
@@ -67,74 +71,82 @@ static void print_route_information(sgr_printer *out, sgr_reader body)
     print_prefix(out, "prefix", &body, bits);
 }
 
-static void print_configuration(sgr_printer *out, sgr_reader body)
+static void print_u16(sgr_printer *out, const char *name, const uint8_t octets[2])
 {
-    rpl_configuration configuration;
-    sgr_rpl_read_configuration(body, &configuration);
-    out->flag(out, "a", configuration.flags & 0x08U);
-    out->number(out, "pcs", configuration.flags & 7U);
-    out->number(out, "dio_interval_doublings", configuration.interval_doublings);
-    out->number(out, "dio_interval_min", configuration.interval_min);
-    out->number(out, "dio_redundancy_constant", configuration.redundancy);
-    out->number(out, "max_rank_increase", configuration.max_rank_increase);
-    out->number(out, "min_hop_rank_increase", configuration.min_hop_rank_increase);
-    out->number(out, "ocp", configuration.code_point);
-    out->number(out, "default_lifetime", configuration.default_lifetime);
-    out->number(out, "lifetime_unit", configuration.lifetime_unit);
+    out->number(out, name, sgr_ipv6_get_u16(octets));
 }
 
-static void print_target(sgr_printer *out, sgr_reader body)
+static void print_u32(sgr_printer *out, const char *name, const uint8_t octets[4])
 {
-    uint8_t bits = (uint8_t)sgr_read_u16(&body);
+    out->number(out, name, sgr_ipv6_get_u32(octets));
+}
+
+static void print_configuration(sgr_printer *out, const void *option)
+{
+    const rpl_configuration *configuration = option;
+    out->flag(out, "a", configuration->flags & 0x08U);
+    out->number(out, "pcs", configuration->flags & 7U);
+    out->number(out, "dio_interval_doublings", configuration->interval_doublings);
+    out->number(out, "dio_interval_min", configuration->interval_min);
+    out->number(out, "dio_redundancy_constant", configuration->redundancy);
+    print_u16(out, "max_rank_increase", configuration->max_rank_increase);
+    print_u16(out, "min_hop_rank_increase", configuration->min_hop_rank_increase);
+    print_u16(out, "ocp", configuration->code_point);
+    out->number(out, "default_lifetime", configuration->default_lifetime);
+    print_u16(out, "lifetime_unit", configuration->lifetime_unit);
+}
+
+static void print_target(sgr_printer *out, const void *option)
+{
+    sgr_reader body = sgr_rpl_option_body(option);
+    uint8_t bits = (uint8_t)sgr_read_u16(&body); /* after the flags */
     out->number(out, "prefix_length", bits);
     print_prefix(out, "target_prefix", &body, bits);
 }
 
-static void print_transit(sgr_printer *out, sgr_reader body)
+static void print_transit(sgr_printer *out, const void *option)
 {
-    rpl_path path;
-    sgr_rpl_read_transit(body, &path);
-    out->flag(out, "e", path.flags & 0x80U);
-    out->number(out, "path_control", path.control);
-    out->number(out, "path_sequence", path.sequence);
-    out->number(out, "path_lifetime", path.lifetime);
-    print_address(out, "parent_address", path.parent);
+    const rpl_transit *transit = option;
+    out->flag(out, "e", transit->flags & 0x80U);
+    out->number(out, "path_control", transit->control);
+    out->number(out, "path_sequence", transit->sequence);
+    out->number(out, "path_lifetime", transit->lifetime);
+    print_address(out, "parent_address", sgr_rpl_transit_parent(transit));
 }
 
-static void print_solicited_information(sgr_printer *out, sgr_reader body)
+static void print_solicited_information(sgr_printer *out, const void *option)
 {
-    out->number(out, "rpl_instance_id", sgr_read_u8(&body));
-    uint8_t flags = sgr_read_u8(&body);
-    out->flag(out, "v", flags & RPL_MATCH_VERSION);
-    out->flag(out, "i", flags & RPL_MATCH_INSTANCE);
-    out->flag(out, "d", flags & RPL_MATCH_DODAG);
-    print_address(out, "dodag_id", sgr_read_bytes(&body, IPV6_ADDRESS));
-    out->number(out, "version_number", sgr_read_u8(&body));
+    const rpl_solicited_information *predicates = option;
+    out->number(out, "rpl_instance_id", predicates->instance);
+    out->flag(out, "v", predicates->flags & RPL_MATCH_VERSION);
+    out->flag(out, "i", predicates->flags & RPL_MATCH_INSTANCE);
+    out->flag(out, "d", predicates->flags & RPL_MATCH_DODAG);
+    print_address(out, "dodag_id", predicates->dodag_id);
+    out->number(out, "version_number", predicates->version);
 }
 
-static void print_prefix_information(sgr_printer *out, sgr_reader body)
+static void print_prefix_information(sgr_printer *out, const void *option)
 {
-    out->number(out, "prefix_length", sgr_read_u8(&body));
-    uint8_t flags = sgr_read_u8(&body);
-    out->flag(out, "l", flags & RPL_PREFIX_ON_LINK);
-    out->flag(out, "a", flags & RPL_PREFIX_AUTONOMOUS);
-    out->flag(out, "r", flags & RPL_PREFIX_ROUTER_ADDRESS);
-    out->number(out, "valid_lifetime", sgr_read_u32(&body));
-    out->number(out, "preferred_lifetime", sgr_read_u32(&body));
-    sgr_read_u32(&body);
-    print_address(out, "prefix", sgr_read_bytes(&body, IPV6_ADDRESS));
+    const rpl_prefix_information *information = option;
+    out->number(out, "prefix_length", information->prefix_length);
+    out->flag(out, "l", information->flags & RPL_PREFIX_ON_LINK);
+    out->flag(out, "a", information->flags & RPL_PREFIX_AUTONOMOUS);
+    out->flag(out, "r", information->flags & RPL_PREFIX_ROUTER_ADDRESS);
+    print_u32(out, "valid_lifetime", information->valid_lifetime);
+    print_u32(out, "preferred_lifetime", information->preferred_lifetime);
+    print_address(out, "prefix", information->prefix);
 }
 
-static void print_target_descriptor(sgr_printer *out, sgr_reader body)
+static void print_target_descriptor(sgr_printer *out, const void *option)
 {
-    out->number(out, "descriptor", sgr_read_u32(&body));
+    print_u32(out, "descriptor", sgr_rpl_option_body(option).at);
 }
 
-static bool print_option(sgr_printer *out, rpl_option option)
+static bool print_option(sgr_printer *out, const void *option)
 {
     static const struct {
         const char *name;
-        void (*print)(sgr_printer *out, sgr_reader body);
+        void (*print)(sgr_printer *out, const void *option);
     } kinds[] = {
         [RPL_PAD1] = {"pad1", NULL},
         [RPL_PADN] = {"padn", NULL},
@@ -147,59 +159,74 @@ static bool print_option(sgr_printer *out, rpl_option option)
         [RPL_PREFIX_INFORMATION] = {"prefix_information", print_prefix_information},
         [RPL_TARGET_DESCRIPTOR] = {"rpl_target_descriptor", print_target_descriptor},
     };
-    bool known = option.type < SGR_COUNT_OF(kinds);
+    uint8_t type = *(const uint8_t *)option;
+    bool known = type < SGR_COUNT_OF(kinds);
     out->open_object(out, NULL);
-    out->number(out, "type", option.type);
-    out->text(out, "name", known ? kinds[option.type].name : "unknown");
+    out->number(out, "type", type);
+    out->text(out, "name", known ? kinds[type].name : "unknown");
     if (!known) {
-        out->bytes(out, "data", option.body.at, option.body.left);
-    } else if (kinds[option.type].print) {
-        kinds[option.type].print(out, option.body);
+        sgr_reader body = sgr_rpl_option_body(option);
+        out->bytes(out, "data", body.at, body.left);
+    } else if (kinds[type].print) {
+        kinds[type].print(out, option);
     }
-    bool whole = option.type != RPL_METRIC_CONTAINER || print_metrics(out, option.body);
+    bool whole = type != RPL_METRIC_CONTAINER || print_metrics(out, sgr_rpl_option_body(option));
     out->close(out);
     return whole;
 }
 
-static void print_base(sgr_printer *out, const rpl_message *message)
+static void print_dio(sgr_printer *out, const rpl_dio *dio)
 {
-    out->number(out, "rpl_instance_id", message->instance);
-    if (message->type == RPL_DIO) {
-        out->number(out, "version_number", message->version);
-        out->number(out, "rank", message->rank);
-        out->flag(out, "grounded", message->flags & RPL_GROUNDED);
-        out->number(out, "mop", (message->flags >> RPL_MODE_SHIFT) & RPL_MODE_MASK);
-        out->number(out, "prf", message->flags & RPL_PREFERENCE_MASK);
-        out->number(out, "dtsn", message->sequence);
-    } else {
-        if (message->type == RPL_DAO) {
-            out->flag(out, "k", message->flags & RPL_DAO_WANTS_ACK);
-        } else {
-            out->number(out, "status", message->status);
-        }
-        out->flag(out, "d", message->dodag_id != NULL);
-        out->number(out, "dao_sequence", message->sequence);
-    }
-    print_address(out, "dodag_id", message->dodag_id);
+    out->number(out, "rpl_instance_id", dio->instance);
+    out->number(out, "version_number", dio->version);
+    print_u16(out, "rank", dio->rank);
+    out->flag(out, "grounded", dio->flags & RPL_GROUNDED);
+    out->number(out, "mop", sgr_rpl_mode_in(dio));
+    out->number(out, "prf", dio->flags & RPL_PREFERENCE_MASK);
+    out->number(out, "dtsn", dio->dtsn);
+}
+
+static void print_dao(sgr_printer *out, const rpl_dao *dao)
+{
+    out->number(out, "rpl_instance_id", dao->instance);
+    out->flag(out, "k", dao->flags & RPL_DAO_WANTS_ACK);
+    out->flag(out, "d", dao->flags & RPL_DAO_HAS_DODAG);
+    out->number(out, "dao_sequence", dao->sequence);
+}
+
+static void print_dao_ack(sgr_printer *out, const rpl_dao_ack *ack)
+{
+    out->number(out, "rpl_instance_id", ack->instance);
+    out->number(out, "status", ack->status);
+    out->flag(out, "d", ack->flags & RPL_ACK_HAS_DODAG);
+    out->number(out, "dao_sequence", ack->sequence);
 }
 
 static const char *print_message(const uint8_t *data, size_t length, sgr_printer *out)
 {
     rpl_message message;
     const char *problem = sgr_rpl_read(data, length, &message);
+    problem = problem ? problem : sgr_rpl_check_prefixes(&message);
     if (problem) {
         return problem;
     }
-    out->text(out, "type", sgr_rpl_messages[message.type]);
-    out->number(out, "code", message.type);
-    out->number(out, "checksum", sgr_ipv6_get_u16(data + ICMP_CHECKSUM_AT));
-    if (message.type != RPL_DIS) {
-        print_base(out, &message);
+    uint8_t type = data[1];
+    out->text(out, "type", sgr_rpl_messages[type]);
+    out->number(out, "code", type);
+    print_u16(out, "checksum", data + ICMP_CHECKSUM_AT);
+    if (type == RPL_DIO) {
+        print_dio(out, message.base);
+    } else if (type == RPL_DAO) {
+        print_dao(out, message.base);
+    } else if (type == RPL_DAO_ACK) {
+        print_dao_ack(out, message.base);
     }
-    rpl_option option;
+    if (type != RPL_DIS) {
+        print_address(out, "dodag_id", message.dodag_id);
+    }
     out->open_list(out, "options");
-    while (sgr_rpl_next_option(&message.options, &option)) {
-        if (!print_option(out, option)) {
+    for (const uint8_t *at = message.options; at < message.end; at = sgr_rpl_after_option(at)) {
+        if (!print_option(out, at)) {
             return "a metric object runs past its container";
         }
     }

@@ -6,8 +6,7 @@ static void probe_soon(rpl *self)
 {
     if (self->probe == 0) {
         uint32_t least_ms = sgr_min(self->config.retry_delay_ms, UINT32_MAX / 2);
-        sgr_timer_start(&self->node, &self->probe,
-                        sgr_jitter(&self->node, least_ms, least_ms + sgr_rpl_imin_ms(self)));
+        sgr_rpl_wait(self, &self->probe, least_ms, least_ms + self->imin_ms);
     }
 }
 
@@ -21,8 +20,7 @@ void sgr_rpl_start_probe_round(rpl *self)
 {
     uint32_t interval_ms = self->config.probe_interval_ms;
     if (interval_ms > 0) {
-        sgr_timer_start(&self->node, &self->probe_round,
-                        sgr_jitter(&self->node, interval_ms - (interval_ms / 4), interval_ms));
+        sgr_rpl_wait(self, &self->probe_round, interval_ms - (interval_ms / 4), interval_ms);
     }
 }
 
@@ -30,9 +28,8 @@ void sgr_rpl_start_probe_round(rpl *self)
 static bool tempting(const rpl *self, const rpl_neighbour *neighbour)
 {
     for (const rpl_plane *plane = &self->base; plane; plane = plane->next) {
-        uint32_t rank = plane->appraise(self, plane, neighbour, true).rank;
-        if (neighbour != plane->parent && rank < SGR_RPL_INFINITE_RANK &&
-            rank + sgr_max(plane->hysteresis, 1) <= plane->rank) {
+        uint32_t rank = (uint16_t)sgr_rpl_offer(self, plane, neighbour, true);
+        if (neighbour != plane->parent && rank + plane->hysteresis <= plane->rank) {
             return true;
         }
     }
@@ -49,17 +46,19 @@ static void begin_round(rpl *self)
         }
         plane = plane->next;
     } while (plane);
-    bool found = false;
-    size_t first = self->next_probed;
-    for (size_t i = 0; i < self->neighbour_count; i++) {
-        size_t index = (first + i) % self->neighbour_count;
-        rpl_neighbour *neighbour = sgr_rpl_neighbour_at(self, index);
-        if (!found && !neighbour->fresh && tempting(self, neighbour)) {
-            sgr_rpl_want_probe(self, neighbour);
-            self->next_probed = (uint8_t)(index + 1);
-            found = true;
+    /* The tempting take turns: the first from `next_probed` on, or else the first of all. */
+    rpl_neighbour *chosen = NULL;
+    for (rpl_neighbour *neighbour = self->neighbours; neighbour != self->neighbours_end;
+         neighbour = sgr_rpl_after(self, neighbour)) {
+        bool sooner = !chosen || (chosen < self->next_probed && neighbour >= self->next_probed);
+        if (sooner && !neighbour->fresh && tempting(self, neighbour)) {
+            chosen = neighbour;
         }
         neighbour->fresh = false;
+    }
+    if (chosen) {
+        self->next_probed = sgr_rpl_after(self, chosen);
+        sgr_rpl_want_probe(self, chosen);
     }
     self->probing = false; /* in case the host never reported on the last */
     sgr_rpl_start_probe_round(self);
@@ -70,9 +69,10 @@ static rpl_neighbour *next_wanted(const rpl *self)
     if (self->base.parent && self->base.parent->wanted) {
         return self->base.parent;
     }
-    for (size_t i = 0; i < self->neighbour_count; i++) {
-        if (sgr_rpl_neighbour_at(self, i)->wanted) {
-            return sgr_rpl_neighbour_at(self, i);
+    for (rpl_neighbour *neighbour = self->neighbours; neighbour != self->neighbours_end;
+         neighbour = sgr_rpl_after(self, neighbour)) {
+        if (neighbour->wanted) {
+            return neighbour;
         }
     }
     return NULL;
@@ -94,7 +94,7 @@ static void send_probe(rpl *self)
         self->probing = sent;
     } else if (sent) {
         /* It counts as lost until the DIO comes back. */
-        sgr_rpl_note_outcome(self, neighbour, &(sgr_outcome){.loss = SGR_LOSS_NO_ACK});
+        sgr_rpl_note_failure(self, neighbour);
         sgr_rpl_choose_parents(self);
     }
 }

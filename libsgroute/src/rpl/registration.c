@@ -10,26 +10,26 @@ enum {
 
 uint32_t sgr_rpl_lifetime_ms(const rpl *self, uint8_t lifetime)
 {
-    uint32_t seconds = (uint32_t)lifetime * self->dodag.configuration.lifetime_unit;
+    uint32_t seconds = (uint32_t)lifetime * sgr_ipv6_get_u16(self->configuration.lifetime_unit);
     return lifetime == RPL_FOR_EVER ? UINT32_MAX : sgr_saturating_mul(seconds, 1000);
 }
 
 static void wait_between(rpl *self, uint32_t least_ms, uint32_t more_ms)
 {
-    sgr_timer_start(&self->node, &self->dao,
-                    sgr_jitter(&self->node, least_ms, sgr_saturating_add(least_ms, more_ms)));
+    sgr_rpl_wait(self, &self->dao, least_ms, sgr_saturating_add(least_ms, more_ms));
 }
 
 /* The root can answer a node only once all its ancestors have registered, so the window is cut into
  * a slot for each hop. This is DelayDAO (section 9.5) for a whole DODAG. */
 static void await_turn(rpl *self)
 {
-    rpl_offer offer = sgr_rpl_offer_at(self, self->base.parent, self->base.parent->rank, true);
-    uint32_t hops_above = offer.parent_rank / sgr_max(offer.rank - offer.parent_rank, 1);
+    const rpl_neighbour *parent = self->base.parent;
+    uint32_t perfect_rank = (uint16_t)sgr_rpl_offer_at(self, parent, parent->rank, true);
+    uint32_t hops_above = parent->rank / (perfect_rank - parent->rank);
     uint32_t slots = sgr_max(self->config.dao_slots, 1);
     uint32_t slot_ms = self->config.dao_window_ms / slots;
     uint32_t turn = sgr_min(hops_above - (hops_above > 0), 2 * slots);
-    wait_between(self, sgr_saturating_add(sgr_rpl_imin_ms(self), sgr_saturating_mul(slot_ms, turn)),
+    wait_between(self, sgr_saturating_add(self->imin_ms, sgr_saturating_mul(slot_ms, turn)),
                  turn < 2 * slots ? slot_ms : self->config.dao_window_ms);
 }
 
@@ -38,7 +38,7 @@ static void await_turn(rpl *self)
 void sgr_rpl_register(rpl *self, rpl_urgency urgency)
 {
     const sgr_rpl_config *config = &self->config;
-    if (sgr_rpl_mode_of(self) == SGR_RPL_UPWARD_ONLY) {
+    if (self->mode == SGR_RPL_UPWARD_ONLY) {
         self->dao = 0;
         self->registered = false; /* section 9.2, rule 2, forbids even a No-Path */
     } else if (urgency == RPL_IN_TURN) {
@@ -57,55 +57,48 @@ void sgr_rpl_register(rpl *self, rpl_urgency urgency)
 
 void sgr_rpl_raise_dtsn(rpl *self)
 {
-    self->dtsn = sgr_lollipop_next(self->dtsn);
+    self->dodag.dtsn = sgr_lollipop_next(self->dodag.dtsn);
     sgr_rpl_spread_news(self);
 }
 
 void sgr_rpl_send_own_dao(rpl *self, const uint8_t *parent, uint8_t lifetime)
 {
-    bool storing = sgr_rpl_mode_of(self) == SGR_RPL_STORING;
-    uint8_t parent_address[IPV6_ADDRESS];
-    sgr_ipv6_from_node(self->address, parent, self->node.address_length, parent_address);
     self->dao_sequence = sgr_lollipop_next(self->dao_sequence);
-    const rpl_message dao = {
-        .type = RPL_DAO,
-        .instance = self->dodag.instance,
-        .flags = lifetime == RPL_NO_PATH ? 0 : RPL_DAO_WANTS_ACK,
-        .sequence = self->dao_sequence,
+    struct {
+        rpl_dao base;
+        rpl_target target;
+        rpl_transit transit;
+        uint8_t parent[IPV6_ADDRESS];
+    } dao = {
+        .base.instance = self->dodag.instance,
+        .base.flags = lifetime == RPL_NO_PATH ? 0 : RPL_DAO_WANTS_ACK,
+        .base.sequence = self->dao_sequence,
+        .target.option = RPL_OPTION(RPL_TARGET, rpl_target),
+        .target.prefix_length = 8 * IPV6_ADDRESS,
+        .transit.option = RPL_OPTION(RPL_TRANSIT, rpl_transit),
+        .transit.control = FIRST_PATH_CONTROL_BIT,
+        .transit.sequence = self->path_sequence,
+        .transit.lifetime = lifetime,
     };
-    rpl_path path = {
-        .parent = storing ? NULL : parent_address,
-        .prefix_length = 8 * IPV6_ADDRESS,
-        .control = FIRST_PATH_CONTROL_BIT,
-        .sequence = self->path_sequence,
-        .lifetime = lifetime,
-    };
-    memcpy(path.target, self->address, IPV6_ADDRESS);
-
-    uint8_t buffer[RPL_MESSAGE_MAX];
-    sgr_writer writer = sgr_rpl_compose(buffer, sizeof buffer, &dao);
-    sgr_rpl_write_path(&writer, &path);
-    if (storing) {
-        sgr_rpl_send_on_link(self, &writer, parent);
+    sgr_ipv6_copy(dao.target.prefix, sgr_rpl_address(self));
+    if (self->mode == SGR_RPL_STORING) {
+        sgr_rpl_send_control(self, RPL_DAO, parent, &dao, sizeof dao - sizeof dao.parent);
     } else {
-        sgr_rpl_send_routed(self, &writer, self->dodag.id, NULL);
+        dao.transit.option.length += sizeof dao.parent;
+        sgr_rpl_address_of(self, parent, dao.parent);
+        sgr_rpl_send_control(self, RPL_DAO | RPL_ROUTED, self->dodag.dodag_id, &dao, sizeof dao);
     }
 }
 
-static void advance_path_sequence(rpl *self)
+/* Section 9.2.1: news has a Path Sequence of its own, and a No-Path is news too. */
+void sgr_rpl_announce_path(rpl *self, uint8_t lifetime)
 {
-    bool worth_saving = self->path_sequence >= LOLLIPOP_CIRCLE || self->path_sequence == 0;
+    bool worth_saving = sgr_lollipop_beats_fresh(self->path_sequence);
     self->path_sequence = sgr_lollipop_next(self->path_sequence);
     if (worth_saving) {
         sgr_notify(&self->node, SGR_EVENT_SAVE, NULL, 0);
     }
-}
-
-/* Section 9.2.1: a No-Path is news, and so has a Path Sequence of its own. */
-void sgr_rpl_deregister(rpl *self)
-{
-    advance_path_sequence(self);
-    sgr_rpl_send_own_dao(self, self->base.parent->address, RPL_NO_PATH);
+    sgr_rpl_send_own_dao(self, self->base.parent->address, lifetime);
 }
 
 /* The node has restarted without its counter, or run too far ahead of the one on record. 0 beats
@@ -134,9 +127,7 @@ void sgr_rpl_registration_tick(rpl *self)
     if (!sgr_timer_due(&self->node, &self->dao) || !self->base.parent) {
         return;
     }
-    advance_path_sequence(self);
-    sgr_rpl_send_own_dao(self, self->base.parent->address,
-                         self->dodag.configuration.default_lifetime);
+    sgr_rpl_announce_path(self, self->configuration.default_lifetime);
     self->own_dao_sequence = self->dao_sequence;
     self->dao_outdated = false;
     self->dao_attempts = (uint8_t)sgr_min(self->dao_attempts + 1U, MOST_DOUBLINGS);
@@ -145,27 +136,21 @@ void sgr_rpl_registration_tick(rpl *self)
 
 static void on_accepted(rpl *self)
 {
-    uint32_t lifetime_ms = sgr_rpl_lifetime_ms(self, self->dodag.configuration.default_lifetime);
+    uint32_t lifetime_ms = sgr_rpl_lifetime_ms(self, self->configuration.default_lifetime);
     self->registered = true;
     self->dao_attempts = 0;
     /* Renewing before half the lifetime leaves room for several losses. */
     wait_between(self, sgr_max(lifetime_ms / 3, self->config.dao_timeout_ms), lifetime_ms / 6);
-    if (sgr_rpl_stores(self)) {
-        self->storing->on_registered(self);
+    if (self->keeper) {
+        self->keeper->on_registered(self);
     }
 }
 
-void sgr_rpl_on_dao_ack(rpl *self, const rpl_received *received)
+void sgr_rpl_on_dao_ack(rpl *self, const rpl_message *message)
 {
-    const rpl_message *ack = &received->message;
+    const rpl_dao_ack *ack = message->base;
     rpl_neighbour *parent = self->base.parent;
-    if (!parent || !sgr_rpl_names_dodag(self, ack)) {
-        return;
-    }
-    if (self->dao_attempts == 0 || ack->sequence != self->own_dao_sequence) {
-        if (sgr_rpl_stores(self)) {
-            self->storing->on_dao_ack(self, received);
-        }
+    if (!parent || !sgr_rpl_names_dodag(self, message) || !sgr_rpl_awaits(self, ack)) {
         return;
     }
     if (self->dao_outdated) {

@@ -2,11 +2,7 @@
  *
  * A root that has restarted has lost its routes, and gets them back by starting a new version. If
  * it has not saved the old one, it first asks its neighbours which version they are in. */
-#include "rpl/routes.h"
-
-enum {
-    SOLICITED_LENGTH = 19
-};
+#include "rpl/keeper.h"
 
 static void begin_version(rpl *self, uint8_t version)
 {
@@ -14,7 +10,7 @@ static void begin_version(rpl *self, uint8_t version)
     self->dodag.version = version;
     self->knows_dodag = true;
     for (rpl_plane *plane = &self->base; plane; plane = plane->next) {
-        plane->rank = sgr_rpl_rank_unit(self, plane); /* ROOT_RANK */
+        plane->rank = plane->unit; /* ROOT_RANK */
     }
     keeper->inquiry = 0;
     keeper->new_version = 0;
@@ -30,80 +26,104 @@ static void begin_version(rpl *self, uint8_t version)
 /* Solicited Information keeps this DIS from being taken for that of a node with no DODAG. */
 static void inquire(rpl *self)
 {
-    const uint8_t start[] = {RPL_SOLICITED_INFORMATION, SOLICITED_LENGTH, self->dodag.instance,
-                             RPL_MATCH_INSTANCE | RPL_MATCH_DODAG};
-    uint8_t buffer[RPL_MESSAGE_MAX];
-    sgr_writer writer = sgr_rpl_compose(buffer, sizeof buffer, &(rpl_message){.type = RPL_DIS});
-    sgr_write_bytes(&writer, start, sizeof start);
-    sgr_write_bytes(&writer, self->dodag.id, IPV6_ADDRESS);
-    sgr_write_u8(&writer, 0);
-    sgr_rpl_send_on_link(self, &writer, NULL);
+    struct {
+        rpl_dis base;
+        rpl_solicited_information asked;
+    } dis = {
+        .asked.option = RPL_OPTION(RPL_SOLICITED_INFORMATION, rpl_solicited_information),
+        .asked.instance = self->dodag.instance,
+        .asked.flags = RPL_MATCH_INSTANCE | RPL_MATCH_DODAG,
+    };
+    sgr_ipv6_copy(dis.asked.dodag_id, self->dodag.dodag_id);
+    sgr_rpl_send_control(self, RPL_DIS, NULL, &dis, sizeof dis);
     sgr_timer_start(&self->node, &sgr_rpl_keeper_of(self)->inquiry,
-                    sgr_ms((sgr_rpl_imin_ms(self) / 2) + 1));
+                    sgr_ms((self->imin_ms / 2) + 1));
 }
 
-static void tick(rpl *self)
+void sgr_rpl_any_tick(sgr_node *node)
 {
+    rpl *self = sgr_rpl_of(node);
     rpl_keeper *keeper = sgr_rpl_keeper_of(self);
-    if (sgr_timer_due(&self->node, &keeper->new_version)) {
+    if (sgr_timer_due(node, &keeper->new_version)) {
         begin_version(self, sgr_lollipop_next(self->dodag.version));
     }
-    if (sgr_timer_due(&self->node, &keeper->inquiry)) {
+    if (sgr_timer_due(node, &keeper->inquiry)) {
         inquire(self);
     }
+    sgr_rpl_tick(node);
 }
 
 /* A root takes no parent (section 8.2.1). It only makes sure that its version is the newest. */
-static void on_dio(rpl *self, const rpl_received *received)
+static void on_dio(rpl *self, const rpl_message *message)
 {
-    const rpl_message *dio = &received->message;
-    if (!sgr_rpl_names_dodag(self, dio)) {
+    const rpl_dio *dio = message->base;
+    if (!sgr_rpl_names_dodag(self, message)) {
         return;
     }
     lollipop_order order = sgr_lollipop_compare(dio->version, self->dodag.version);
     if (!self->knows_dodag || order == LOLLIPOP_NEWER) {
         begin_version(self, sgr_lollipop_next(dio->version));
-    } else if (order != LOLLIPOP_EQUAL && dio->rank != SGR_RPL_INFINITE_RANK) {
+    } else if (order != LOLLIPOP_EQUAL && sgr_ipv6_get_u16(dio->rank) != SGR_RPL_INFINITE_RANK) {
         sgr_rpl_spread_news(self);
+    }
+}
+
+/* A root takes what is for the outside, though never by a source route (RFC 6554 section 4.2, rule
+ * 3), and what is for the anycast address. */
+static bool takes(const rpl *self, const sgr_ipv6 *packet)
+{
+    static const uint8_t anycast[IPV6_ADDRESS - IPV6_PREFIX] = {0};
+    const uint8_t *destination = packet->head + IPV6_DESTINATION_AT;
+    if (sgr_ipv6_same_half(destination, sgr_rpl_address(self))) {
+        return sgr_ipv6_same_half(destination + IPV6_PREFIX, anycast);
+    }
+    return !sgr_ipv6_multicast(destination) && !packet->routing_at;
+}
+
+static void stop_being_a_router(rpl *self)
+{
+    self->knows_dodag = false;
+    self->trickle = (rpl_trickle){0};
+    self->announcement = 0;
+    self->solicitation = 0;
+    self->amnesia = 0;
+    self->probe = 0;
+    self->probe_round = 0;
+    self->dao = 0;
+    self->neighbours_end = self->neighbours;
+    sgr_rpl_keeper_of(self)->routes.count = 0;
+    for (rpl_plane *plane = &self->base; plane; plane = plane->next) {
+        plane->parent = NULL;
     }
 }
 
 static void found_dodag(rpl *self, const uint8_t *saved)
 {
     static const rpl_root_role role = {
-        .tick = tick,
+        .takes = takes,
         .on_dio = on_dio,
         .on_dao = sgr_rpl_root_on_dao,
         .source_route = sgr_rpl_root_source_route,
-        .first_hop = sgr_rpl_root_first_hop,
-        .next_route = sgr_rpl_root_next_route,
     };
     sgr_node *node = &self->node;
-    rpl_keeper *keeper = sgr_rpl_keeper_of(self);
     const sgr_rpl_config *config = &self->config;
+    stop_being_a_router(self);
     node->root = true;
     self->root = &role;
-    self->leaf = false;
-    self->knows_dodag = false;
-    self->trickle = (rpl_trickle){0};
-    self->announcement = 0;
-    self->solicitation = 0;
-    self->neighbour_count = 0;
-    keeper->routes.count = 0;
-    for (rpl_plane *plane = &self->base; plane; plane = plane->next) {
-        plane->parent = NULL;
+    if (config->mode != SGR_RPL_UPWARD_ONLY) {
+        self->worth_waiting = SGR_LOSS_NO_ROUTE;
     }
 
     bool restored = saved && saved[RPL_SAVED_HAS_VERSION];
-    self->dodag = (rpl_dodag){
-        .configuration = sgr_rpl_configuration(config),
-        .instance = config->instance,
-        .version = restored ? saved[RPL_SAVED_VERSION] : LOLLIPOP_START - 1,
-        .flags = (uint8_t)(RPL_GROUNDED | config->mode << RPL_MODE_SHIFT | config->preference),
-    };
-    memcpy(self->dodag.id, self->address, IPV6_ADDRESS);
+    self->dodag.instance = config->instance;
+    self->dodag.version = restored ? saved[RPL_SAVED_VERSION] : LOLLIPOP_START - 1;
+    self->dodag.flags =
+        (uint8_t)(RPL_GROUNDED | config->mode << RPL_MODE_SHIFT | config->preference);
+    sgr_ipv6_copy(self->dodag.dodag_id, sgr_rpl_address(self));
+    sgr_rpl_configure(self, &self->own_configuration);
     /* A neighbour that is asked answers within Imin. */
-    sgr_timer_start(node, &keeper->new_version, restored ? 0 : sgr_ms(sgr_rpl_imin_ms(self)) + 1);
+    rpl_keeper *keeper = sgr_rpl_keeper_of(self);
+    sgr_timer_start(node, &keeper->new_version, restored ? 0 : sgr_ms(self->imin_ms) + 1);
     if (!restored) {
         sgr_timer_start(node, &keeper->inquiry, 0);
     }
@@ -111,10 +131,18 @@ static void found_dodag(rpl *self, const uint8_t *saved)
 
 void sgr_rpl_any_start(sgr_node *node, const sgr_setup *setup, const uint8_t *saved)
 {
-    sgr_rpl_storing_start(node, setup, saved);
+    sgr_rpl_keeper_start(node, setup, saved);
     if (node->root) {
         found_dodag(sgr_rpl_of(node), saved);
     }
+}
+
+void sgr_rpl_any_save(const sgr_node *node, uint8_t saved[SGR_SAVED_STATE])
+{
+    const rpl *self = (const rpl *)node;
+    sgr_rpl_save(node, saved);
+    saved[RPL_SAVED_HAS_VERSION] = self->root && self->knows_dodag;
+    saved[RPL_SAVED_VERSION] = self->dodag.version;
 }
 
 void sgr_rpl_become_root(sgr_node *node)
@@ -122,12 +150,24 @@ void sgr_rpl_become_root(sgr_node *node)
     rpl *self = sgr_rpl_of(node);
     if (!self->root) {
         if (self->base.parent) {
-            sgr_rpl_notify(self, SGR_EVENT_LEFT, self->dodag.id);
+            sgr_rpl_notify(self, SGR_EVENT_LEFT, self->dodag.dodag_id);
         }
         found_dodag(self, NULL);
     } else if (self->knows_dodag) {
         begin_version(self, sgr_lollipop_next(self->dodag.version)); /* global repair */
     }
+}
+
+static const uint8_t *next_hop(const sgr_node *node, sgr_time now, const sgr_packet *packet)
+{
+    const uint8_t *down = sgr_rpl_hop_down((const rpl *)node, now, packet->destination);
+    return down ? down : sgr_rpl_next_hop(node, now, packet);
+}
+
+static bool next_route(const sgr_node *node, sgr_time now, size_t *cursor, sgr_route *route)
+{
+    return sgr_rpl_next_route(node, now, cursor, route) ||
+           sgr_rpl_next_route_down((const rpl *)node, now, cursor, route);
 }
 
 const sgr_protocol *sgr_rpl(void)
@@ -140,6 +180,10 @@ const sgr_protocol *sgr_rpl(void)
         .problem = sgr_rpl_problem,
         .layout = sgr_rpl_keeper_layout,
         .start = sgr_rpl_any_start,
+        .tick = sgr_rpl_any_tick,
+        .next_hop = next_hop,
+        .next_route = next_route,
+        SGR_SAVES(RPL_SAVED_TAG, sgr_rpl_any_save),
         .become_root = sgr_rpl_become_root,
     };
     return &protocol;

@@ -1,7 +1,7 @@
 /* The state of an RPL node, and what its files offer one another. Sections are RFC 6550's.
  *
- * Storing mode, the root and OMC-RPL's classes are reached only through tables of functions, so
- * the linker drops whichever a firmware does not name. */
+ * These files make a non-storing router. Routes down (keeper.h) and OMC-RPL's classes are reached
+ * only through tables of functions, so the linker drops whichever a firmware does not name. */
 #ifndef SGR_RPL_ROUTER_H
 #define SGR_RPL_ROUTER_H
 
@@ -13,10 +13,13 @@
 enum {
     RPL_SAVED_TAG = 'R',
     RPL_HEAD_MAX = 512, /* IPv6 and RPL headers, which are rewritten on the stack */
-    RPL_RELAYED = 16,
-    RPL_MESSAGE_MAX = 160, /* a control packet that this node composes */
+    RPL_REMEMBERED_PACKETS = 16,
+    RPL_CLASS_OPTIONS_MAX = 28, /* what OMC-RPL may add to a DIO */
 };
 
+/* A cost is a rank, plus this for each reason to prefer any other parent. So its low half is the
+ * rank, which is infinite in RPL_UNUSABLE. */
+#define RPL_HANDICAP UINT32_C(0x10000)
 #define RPL_UNUSABLE UINT32_MAX
 
 typedef struct rpl rpl;
@@ -35,104 +38,119 @@ typedef struct rpl_neighbour {
     uint8_t address[];
 } rpl_neighbour;
 
-/* What a neighbour would be like as a parent. */
-typedef struct rpl_offer {
-    uint32_t rank; /* of this node; infinite or more if the neighbour will not do */
-    uint16_t parent_rank;
-    bool last_resort; /* its link is past the admission limit, or it refuses DAOs */
-} rpl_offer;
-
 /* One tree of preferred parents. RPL has one, and OMC-RPL adds one for each class. */
 typedef struct rpl_plane {
-    /* With `perfect`, as if the link lost nothing. */
-    rpl_offer (*appraise)(const rpl *self, const struct rpl_plane *plane,
-                          const rpl_neighbour *neighbour, bool perfect);
     struct rpl_plane *next;
     rpl_neighbour *parent;
-    uint16_t rank;
-    uint16_t advertised; /* in the last multicast DIO */
-    uint16_t floor;      /* the lowest rank that a child may still believe */
-    uint16_t hysteresis;
-    uint8_t traffic_class; /* 0 in RPL's own */
+    uint32_t rank;
+    uint32_t advertised; /* in the last multicast DIO */
+    uint32_t floor;      /* the lowest rank that a child may still believe */
+    uint32_t unit;       /* the rank of one perfect hop, and of the root */
+    uint32_t hysteresis; /* at least 1 */
 } rpl_plane;
 
-typedef struct rpl_dodag {
-    uint8_t id[IPV6_ADDRESS];
-    rpl_configuration configuration;
-    uint8_t instance;
-    uint8_t version;
-    uint8_t flags; /* Grounded, Mode of Operation and preference, as in a DIO */
-} rpl_dodag;
+/* What has befallen a packet at this node. */
+enum {
+    RPL_RELAYED = 1, /* it came from a neighbour, and this hop is not yet counted */
+    RPL_OFFERED = 2, /* it wraps a payload of this node's host, and has never been sent */
+    RPL_FOR_ANY_ROOT = 4,
+    RPL_INCONSISTENT = RPL_RANK_ERROR, /* it is to leave with that flag */
+};
 
-/* A control message with what carried it. */
-typedef struct rpl_received {
-    const sgr_frame *frame;
-    const uint8_t *source;
-    rpl_message message;
-    bool multicast;
-} rpl_received;
+/* A packet, with what is known of it besides its bytes. */
+typedef struct rpl_packet {
+    sgr_ipv6 ip;
+    uint8_t type;           /* an rpl_type */
+    uint8_t traffic_class;  /* set for forwarding */
+    uint8_t failures;       /* at this node */
+    uint8_t history;        /* RPL_RELAYED and the like */
+    const sgr_frame *frame; /* that it has just come in, or null */
+} rpl_packet;
 
-/* What is known of a packet besides its bytes. */
-typedef struct rpl_journey {
-    const uint8_t *previous; /* the neighbour that it has just come from, or null */
-    const uint8_t *last_hop; /* for a source route, in place of the one on record, or null */
-    uint8_t failures;        /* at this node */
-    bool relayed;            /* it came from a neighbour, and this hop is not yet counted */
-    bool rank_error;
-    bool offered; /* it wraps a payload of this node's host, and has never been sent */
-    bool any_root;
-} rpl_journey;
-
-/* A packet whose headers can be rewritten. */
+/* A packet on its way out, with a copy of its headers that can grow towards the start of `room`. */
 typedef struct rpl_outgoing {
-    sgr_ipv6 packet;
-    uint8_t head[RPL_HEAD_MAX];
+    rpl_packet packet;
+    uint8_t *head;
+    const uint8_t *next_hop; /* null for all neighbours */
+    uint32_t sender_rank;
+    uint8_t addressee[SGR_MAX_ADDRESS]; /* a next hop that no table holds */
+    uint8_t room[RPL_HEAD_MAX];
 } rpl_outgoing;
 
-/* Storing mode. */
-typedef struct rpl_storing_role {
-    void (*on_dao)(rpl *self, const rpl_received *dao);
-    /* An acknowledgement of a DAO that this node passed on. */
-    void (*on_dao_ack)(rpl *self, const rpl_received *ack);
+/* What a node that keeps routes down adds to a router. */
+typedef struct rpl_keeper_role {
+    /* These two take the place of sgr_rpl_on_message() and sgr_rpl_steer_up(). */
+    bool (*on_message)(rpl *self, const rpl_packet *packet, const rpl_message *message);
+    sgr_loss (*steer)(rpl *self, rpl_outgoing *out);
+    void (*on_relaying)(rpl *self, const rpl_packet *packet);
     void (*on_parent_changed)(rpl *self);
     void (*on_registered)(rpl *self);
-    /* Addresses are nodes' own. */
-    const uint8_t *(*next_hop)(const rpl *self, sgr_time now, const uint8_t *target);
-    void (*forget)(rpl *self, const uint8_t *target, const uint8_t *next_hop);
-    bool (*next_route)(const rpl *self, sgr_time now, size_t *index, sgr_route *route);
-} rpl_storing_role;
+} rpl_keeper_role;
 
+/* What a root adds to that. */
 typedef struct rpl_root_role {
-    void (*tick)(rpl *self);
-    void (*on_dio)(rpl *self, const rpl_received *dio);
-    /* The rest are for non-storing mode. */
-    void (*on_dao)(rpl *self, const rpl_received *dao);
-    /* Addresses the packet to its first hop, and adds a source route if that is not the last. */
-    sgr_loss (*source_route)(rpl *self, rpl_outgoing *out, const uint8_t *last_hop);
-    const uint8_t *(*first_hop)(const rpl *self, sgr_time now, const uint8_t *target);
-    bool (*next_route)(const rpl *self, sgr_time now, size_t *index, sgr_route *route);
+    /* Whether a packet for an address that is no node's ends here. */
+    bool (*takes)(const rpl *self, const sgr_ipv6 *packet);
+    void (*on_dio)(rpl *self, const rpl_message *message);
+    /* These two are for non-storing mode. */
+    void (*on_dao)(rpl *self, const uint8_t *source, const rpl_message *message);
+    sgr_loss (*source_route)(rpl *self, rpl_outgoing *out);
 } rpl_root_role;
 
 /* Planes besides RPL's own. */
 typedef struct rpl_classes_role {
-    void (*tick)(rpl *self);
     uint8_t (*classify)(const rpl *self, const sgr_ipv6 *packet);
-    const rpl_plane *(*plane_of_class)(const rpl *self, uint8_t traffic_class);
-    void (*write_dio)(const rpl *self, sgr_writer *writer);
-    void (*on_dio)(rpl *self, const rpl_neighbour *sender, sgr_reader options);
+    /* As sgr_rpl_offer(), for one of those planes. */
+    uint32_t (*offer)(const rpl *self, const rpl_plane *plane, const rpl_neighbour *neighbour,
+                      bool perfect);
+    uint32_t (*rank_of)(const rpl *self, const rpl_plane *plane, const rpl_neighbour *neighbour);
+    void (*choose_parents)(rpl *self);
+    /* As sgr_rpl_way_up(), with `hops` already set for RPL's own plane. */
+    const rpl_neighbour *(*way_up)(const rpl *self, const rpl_packet *packet, uint32_t *hops);
+    /* The plane that the SenderRank of a packet on its way up is from. */
+    const rpl_plane *(*plane_of_sender)(const rpl *self, const rpl_packet *packet);
+    /* Fills `class_options`, and returns how many octets it took. */
+    size_t (*write_dio)(rpl *self);
+    void (*on_dio)(rpl *self, const rpl_neighbour *sender, const rpl_message *message);
     void (*on_new_neighbour)(rpl *self, const rpl_neighbour *neighbour);
-    /* A frame has left the link layer's queue, or found it full. `neighbour` may be null.
-     * True if a rank may have changed. */
+    /* The link layer has taken a packet, or something has stopped it. */
+    void (*on_forwarded)(rpl *self, sgr_loss loss);
+    /* A frame has left the link layer's queue. `neighbour` may be null. True if a rank may have
+     * changed. */
     bool (*on_outcome)(rpl *self, const rpl_neighbour *neighbour, const sgr_outcome *outcome);
 } rpl_classes_role;
 
+/* The words that are used most come first, where a small processor reaches them with short
+ * instructions. */
 struct rpl {
     sgr_node node;
-    sgr_rpl_config config;
-    const rpl_storing_role *storing; /* each is null where the node lacks it */
-    const rpl_root_role *root;       /* set only while the node is a root */
-    const rpl_classes_role *classes;
+    rpl_plane base;
+    rpl_neighbour *neighbours;
+    rpl_neighbour *neighbours_end; /* of the rows in use */
+    size_t neighbour_size;
+    uint32_t imin_ms;
+    const rpl_classes_role *classes; /* each role is null where the node lacks it */
+    const rpl_keeper_role *keeper;
+    const rpl_root_role *root; /* set only while the node is a root */
     const sgr_rpl_objective *objective;
+    sgr_rpl_config config;
+
+    /* What the node knows of its DODAG is what it tells of it: its next DIO. */
+    union {
+        uint8_t dio[sizeof(rpl_dio) + sizeof(rpl_configuration) + sizeof(rpl_prefix_information) +
+                    RPL_CLASS_OPTIONS_MAX];
+        struct {
+            rpl_dio dodag;
+            rpl_configuration configuration;
+            rpl_prefix_information own; /* its `prefix` is the node's whole address */
+            uint8_t class_options[RPL_CLASS_OPTIONS_MAX];
+        };
+    };
+    uint8_t root_address[IPV6_ADDRESS];  /* where tunnels and `any_root` packets go */
+    rpl_configuration own_configuration; /* for a DODAG that gives none */
+    rpl_dio former_dodag;                /* the DODAG Version before this one */
+    uint32_t lowest_rank;                /* L of section 8.2.2.4 */
+    uint32_t former_lowest_rank;
 
     rpl_trickle trickle;
     sgr_timer announcement; /* a DIO that cannot wait for Trickle */
@@ -141,27 +159,19 @@ struct rpl {
     sgr_timer probe;
     sgr_timer probe_round;
     sgr_timer dao;
-    sgr_timer retry;  /* the next held packet that pauses after a failure */
-    sgr_timer review; /* the next look at those that lack a route */
+    sgr_timer review; /* the next look at held packets that lack a route */
 
     sgr_queue held;
-    uint8_t *stripped; /* room for a packet without RPL's headers, with `ip_packets` */
-    uint8_t *neighbours;
-    rpl_plane base;
-    rpl_dodag dodag;
-    uint8_t address[IPV6_ADDRESS]; /* its first half is the DODAG's prefix */
+    sgr_loss worth_waiting; /* the loss that a route may yet mend */
+    uint8_t *stripped;      /* room for a packet without RPL's headers, with `ip_packets` */
+    const rpl_neighbour *next_probed;
 
     /* Packets lately relayed: a digest, and the hop limit in the last octet. */
-    uint32_t relayed[RPL_RELAYED];
+    uint32_t relayed[RPL_REMEMBERED_PACKETS];
     sgr_expiry relayed_until;
     sgr_expiry errors_quiet_until;
-    uint16_t lowest_rank; /* L of section 8.2.2.4 */
-    uint16_t former_lowest_rank;
-    uint16_t former_dodag; /* a digest of the DODAG Version before this one */
-    uint8_t neighbour_count;
-    uint8_t next_probed;
+    uint8_t mode; /* an sgr_rpl_mode */
     uint8_t solicitations;
-    uint8_t dtsn;
     uint8_t path_sequence;
     uint8_t dao_sequence; /* the last used, also for others' DAOs */
     uint8_t own_dao_sequence;
@@ -179,51 +189,66 @@ static inline rpl *sgr_rpl_of(sgr_node *node)
     return (rpl *)node;
 }
 
-static inline sgr_rpl_mode sgr_rpl_mode_of(const rpl *self)
+/* Its first half is the DODAG's prefix. */
+static inline const uint8_t *sgr_rpl_address(const rpl *self)
 {
-    /* Mode 3 is storing mode with multicast. */
-    unsigned mode = (self->dodag.flags >> RPL_MODE_SHIFT) & RPL_MODE_MASK;
-    return mode == 3 ? SGR_RPL_STORING : mode > 3 ? SGR_RPL_UPWARD_ONLY : (sgr_rpl_mode)mode;
+    return self->own.prefix;
 }
 
-/* Whether the node keeps a next hop for each target below it. */
-static inline bool sgr_rpl_stores(const rpl *self)
+static inline bool sgr_rpl_to_all(const rpl_packet *packet)
 {
-    return self->storing && !self->leaf && sgr_rpl_mode_of(self) == SGR_RPL_STORING;
+    return sgr_ipv6_multicast(packet->ip.head + IPV6_DESTINATION_AT);
 }
 
-static inline uint32_t sgr_rpl_imin_ms(const rpl *self)
+/* Section 8.5: a leaf offers itself to nobody. */
+static inline uint32_t sgr_rpl_public_rank(const rpl *self, const rpl_plane *plane)
 {
-    return sgr_trickle_interval_ms(&self->dodag.configuration, 0);
+    return self->leaf ? SGR_RPL_INFINITE_RANK : plane->rank;
 }
 
-static inline uint16_t sgr_rpl_hop_rank(const rpl *self)
+/* The lowest DAGRank (section 3.5.1) that a neighbour may believe this node to have. */
+static inline uint32_t sgr_rpl_least_hops(const rpl_plane *plane)
 {
-    return self->dodag.configuration.min_hop_rank_increase;
+    return sgr_min(plane->rank, plane->floor) / plane->unit;
 }
 
-/* The rank of one perfect hop in a plane, and of its root. */
-static inline uint16_t sgr_rpl_rank_unit(const rpl *self, const rpl_plane *plane)
+/* How far a plane's rank is from what neighbours were last told. */
+static inline uint32_t sgr_rpl_rank_change(const rpl *self, const rpl_plane *plane)
 {
-    return plane->traffic_class ? SGR_COST_ONE : sgr_rpl_hop_rank(self);
+    uint32_t rank = sgr_rpl_public_rank(self, plane);
+    return rank > plane->advertised ? rank - plane->advertised : plane->advertised - rank;
+}
+
+/* A smaller change waits for Trickle's next turn. Otherwise noise on a link near the root would set
+ * off every timer in the DODAG. */
+static inline uint32_t sgr_rpl_notable_change(const rpl_plane *plane)
+{
+    return sgr_max(plane->unit, plane->advertised / 8);
+}
+
+/* The next row of the neighbour table. */
+static inline rpl_neighbour *sgr_rpl_after(const rpl *self, rpl_neighbour *neighbour)
+{
+    return (rpl_neighbour *)(void *)((uint8_t *)neighbour + self->neighbour_size);
 }
 
 /* A broken link that works again at the first attempt was down, rather than lossy. */
 static inline bool sgr_rpl_outage_ended(const rpl *self, const rpl_neighbour *neighbour,
-                                        const sgr_outcome *success)
+                                        unsigned attempts)
 {
-    return neighbour->failures >= self->config.link_failures && success->attempts <= 1;
+    return neighbour->failures >= self->config.link_failures && attempts <= 1;
 }
 
-static inline bool sgr_rpl_same_address(const uint8_t *left, const uint8_t *right)
+/* Whether another try may fare better. */
+static inline bool sgr_rpl_transient(sgr_loss loss)
 {
-    return sgr_compare(left, right, IPV6_ADDRESS) == 0;
+    return loss == SGR_LOSS_NO_ACK || loss == SGR_LOSS_CHANNEL_BUSY;
 }
 
-/* The octets in a row of the neighbour table. */
-static inline size_t sgr_rpl_neighbour_size(size_t address_length)
+/* Whether a DAO-ACK answers this node's own last DAO. */
+static inline bool sgr_rpl_awaits(const rpl *self, const rpl_dao_ack *ack)
 {
-    return (offsetof(rpl_neighbour, address) + address_length + 1) & ~(size_t)1;
+    return self->dao_attempts > 0 && ack->sequence == self->own_dao_sequence;
 }
 
 /* router.c */
@@ -233,10 +258,16 @@ void sgr_rpl_tick(sgr_node *node);
 void sgr_rpl_save(const sgr_node *node, uint8_t saved[SGR_SAVED_STATE]);
 const uint8_t *sgr_rpl_next_hop(const sgr_node *node, sgr_time now, const sgr_packet *packet);
 bool sgr_rpl_next_route(const sgr_node *node, sgr_time now, size_t *cursor, sgr_route *route);
+/* The way to the root in a plane that has a parent. */
+void sgr_rpl_route_up(const rpl *self, const rpl_plane *plane, sgr_route *route);
+/* Starts a timer for a random time between two bounds. */
+void sgr_rpl_wait(rpl *self, sgr_timer *timer, uint32_t least_ms, uint32_t most_ms);
 /* Reports an event about the node that has an IPv6 address. */
 void sgr_rpl_notify(rpl *self, sgr_event_type type, const uint8_t *address);
 /* The node behind an address. False unless that is under the prefix and of a node's form. */
 bool sgr_rpl_node_of(const rpl *self, const uint8_t *address, uint8_t *node);
+/* The reverse. */
+void sgr_rpl_address_of(const rpl *self, const uint8_t *node, uint8_t address[IPV6_ADDRESS]);
 
 /* The octets of saved state. */
 enum {
@@ -245,45 +276,49 @@ enum {
     RPL_SAVED_VERSION,
 };
 
-#define RPL_COMMON_OPERATIONS                                                                     \
-    .stop = sgr_rpl_stop, .tick = sgr_rpl_tick, .receive = sgr_rpl_receive, .sent = sgr_rpl_sent, \
-    .send = sgr_rpl_send, .next_hop = sgr_rpl_next_hop, .next_route = sgr_rpl_next_route,         \
-    SGR_SAVES(RPL_SAVED_TAG, sgr_rpl_save)
+#define RPL_COMMON_OPERATIONS \
+    .stop = sgr_rpl_stop, .receive = sgr_rpl_receive, .sent = sgr_rpl_sent, .send = sgr_rpl_send
 
 /* defaults.c */
 void sgr_rpl_defaults(void *config, const sgr_network *network, bool root);
 const char *sgr_rpl_problem(const sgr_setup *setup);
 const char *sgr_rpl_router_problem(const sgr_setup *setup);
-/* The DODAG Configuration that the settings describe. */
-rpl_configuration sgr_rpl_configuration(const sgr_rpl_config *config);
+/* Fills in the values of a DODAG Configuration. */
+void sgr_rpl_describe_settings(const sgr_rpl_config *config, rpl_configuration *configuration);
 
 /* objective.c */
 /* Null if the node has none with that code point. */
 const sgr_rpl_objective *sgr_rpl_find_objective(const sgr_rpl_config *config, uint16_t code_point);
-/* The offer of a neighbour that advertises `rank`, by the DODAG's objective function. */
-rpl_offer sgr_rpl_offer_at(const rpl *self, const rpl_neighbour *neighbour, uint16_t rank,
-                           bool perfect);
+/* What a neighbour that advertises `rank` would cost as a parent, by the DODAG's objective function
+ * alone. With `perfect`, as if its link lost nothing. */
+uint32_t sgr_rpl_offer_at(const rpl *self, const rpl_neighbour *neighbour, uint32_t rank,
+                          bool perfect);
 
 /* neighbours.c */
-rpl_neighbour *sgr_rpl_neighbour_at(const rpl *self, size_t index);
 rpl_neighbour *sgr_rpl_find_neighbour(const rpl *self, const uint8_t *address);
 /* The row for the sender of a DIO, or null if it is not worth one. */
-rpl_neighbour *sgr_rpl_admit_neighbour(rpl *self, const sgr_frame *frame, uint16_t rank);
+rpl_neighbour *sgr_rpl_admit_neighbour(rpl *self, const sgr_frame *frame, uint32_t rank);
 void sgr_rpl_forget_ranks(rpl *self);
-void sgr_rpl_note_outcome(rpl *self, rpl_neighbour *neighbour, const sgr_outcome *outcome);
+/* These two are for a unicast that was acknowledged, and one that was not. They return true if the
+ * neighbour's cost may have changed. */
+bool sgr_rpl_note_success(const rpl *self, rpl_neighbour *neighbour, unsigned attempts);
+bool sgr_rpl_note_failure(rpl *self, rpl_neighbour *neighbour);
 bool sgr_rpl_unreachable(const rpl *self, const rpl_neighbour *neighbour);
 
 /* parents.c */
-/* An offer's rank with its handicaps, for comparing; or RPL_UNUSABLE. */
-uint32_t sgr_rpl_cost(const rpl *self, const rpl_neighbour *neighbour, rpl_offer offer);
-/* The cost of a neighbour in a plane, which is also unusable past the rank ceiling. */
+/* As sgr_rpl_offer_at(), by the rank that the neighbour has in a plane. */
+uint32_t sgr_rpl_offer(const rpl *self, const rpl_plane *plane, const rpl_neighbour *neighbour,
+                       bool perfect);
+/* An offer with what the neighbour's failures add. */
+uint32_t sgr_rpl_cost(const rpl *self, const rpl_neighbour *neighbour, uint32_t offer);
+/* The cost of a neighbour in a plane. It is also unusable if null, or past the rank ceiling. */
 uint32_t sgr_rpl_cost_in(const rpl *self, const rpl_plane *plane, const rpl_neighbour *neighbour);
 /* The cheapest neighbour that cannot be a descendant; with `sound`, of those that acknowledged the
  * last frame. Null if there is none. */
 rpl_neighbour *sgr_rpl_best_parent(const rpl *self, const rpl_plane *plane, bool sound);
-/* Where a packet of a plane goes up, or null. */
-const rpl_neighbour *sgr_rpl_way_up(const rpl *self, const rpl_plane *plane);
-bool sgr_rpl_within_ceiling(const rpl *self, uint32_t rank, uint16_t lowest_rank);
+bool sgr_rpl_within_ceiling(const rpl *self, uint32_t cost, uint32_t lowest_rank);
+/* Sets a plane's parent, and the rank that follows. */
+void sgr_rpl_choose_parent(rpl *self, rpl_plane *plane);
 /* Call after any change to a neighbour. */
 void sgr_rpl_choose_parents(rpl *self);
 
@@ -295,17 +330,23 @@ void sgr_rpl_probing_tick(rpl *self);
 /* advertising.c */
 /* Resets Trickle, and lets nothing suppress the next DIO. */
 void sgr_rpl_spread_news(rpl *self);
+/* Spreads the news of a rank that has moved far, or sees to it that the next DIO is sent. */
+void sgr_rpl_tell_of_rank(rpl *self, const rpl_plane *plane);
 sgr_loss sgr_rpl_send_dis(rpl *self, const uint8_t *neighbour);
 void sgr_rpl_start_soliciting(rpl *self, uint32_t after_ms);
-void sgr_rpl_on_dis(rpl *self, const rpl_received *dis);
+void sgr_rpl_on_dis(rpl *self, const rpl_packet *packet, const rpl_message *message);
 void sgr_rpl_advertising_tick(rpl *self);
 
 /* membership.c */
-void sgr_rpl_on_dio(rpl *self, const rpl_received *dio);
+/* Takes a DODAG Configuration, and all that follows from it, `dodag` and the prefix. */
+void sgr_rpl_configure(rpl *self, const rpl_configuration *configuration);
+void sgr_rpl_on_dio(rpl *self, const rpl_packet *packet, const rpl_message *message);
+/* For any message but a DIS. */
 bool sgr_rpl_names_dodag(const rpl *self, const rpl_message *message);
 /* The last parent has gone. */
 void sgr_rpl_detach(rpl *self);
-void sgr_rpl_membership_tick(rpl *self);
+/* Frees a node that has no parent to join any DODAG Version at any rank, and looks for one. */
+void sgr_rpl_start_afresh(rpl *self);
 
 /* registration.c */
 typedef enum rpl_urgency {
@@ -316,50 +357,58 @@ typedef enum rpl_urgency {
 
 /* Plans a DAO. The node must have a parent. */
 void sgr_rpl_register(rpl *self, rpl_urgency urgency);
-/* Withdraws this node's Target through its parent, which it must have. */
-void sgr_rpl_deregister(rpl *self);
+/* Tells of this node's Target through its parent, which it must have, as news. */
+void sgr_rpl_announce_path(rpl *self, uint8_t lifetime);
 /* Has the nodes below this one register again (section 9.6). */
 void sgr_rpl_raise_dtsn(rpl *self);
 /* Sends this node's Target: to `parent` in storing mode, else to the root. */
 void sgr_rpl_send_own_dao(rpl *self, const uint8_t *parent, uint8_t lifetime);
-void sgr_rpl_on_dao_ack(rpl *self, const rpl_received *ack);
+void sgr_rpl_on_dao_ack(rpl *self, const rpl_message *message);
 uint32_t sgr_rpl_lifetime_ms(const rpl *self, uint8_t lifetime);
 void sgr_rpl_registration_tick(rpl *self);
 
 /* control.c */
-/* Starts a control message in a buffer, leaving room for the IPv6 header. */
-sgr_writer sgr_rpl_compose(uint8_t *buffer, size_t capacity, const rpl_message *message);
-/* Sends it to a neighbour, or to all if that is null. */
-sgr_loss sgr_rpl_send_on_link(rpl *self, const sgr_writer *writer, const uint8_t *neighbour);
-void sgr_rpl_send_routed(rpl *self, const sgr_writer *writer, const uint8_t *destination,
-                         const uint8_t *last_hop);
+/* Sends a control message, given from its base on. `to` is a neighbour, or null for all; but with
+ * RPL_ROUTED in `type` it is an IPv6 address. */
+enum {
+    RPL_ROUTED = 0x80
+};
+sgr_loss sgr_rpl_send_control(rpl *self, unsigned type, const uint8_t *to, const void *body,
+                              size_t length);
 /* Tells the root that a source route has failed here. */
 void sgr_rpl_report_route_error(rpl *self, const sgr_ipv6 *packet);
-rpl_type sgr_rpl_type_of(const sgr_ipv6 *packet);
-/* False if the message is malformed. */
-bool sgr_rpl_on_control(rpl *self, const sgr_ipv6 *packet, const sgr_frame *frame);
+/* False if the packet is malformed. */
+bool sgr_rpl_read_packet(const uint8_t *data, size_t length, rpl_packet *packet);
+/* These two are false if the message is malformed. */
+bool sgr_rpl_on_control(rpl *self, const rpl_packet *packet);
+bool sgr_rpl_on_message(rpl *self, const rpl_packet *packet, const rpl_message *message);
 
 /* application.c */
 void sgr_rpl_send(sgr_node *node, const sgr_packet *packet);
-/* Sends a held packet that is `offered`, under the prefix and root that hold now. */
-sgr_loss sgr_rpl_send_offered(rpl *self, const sgr_ipv6 *packet, const rpl_journey *journey);
-/* Whether packets for an address end at this node. */
-bool sgr_rpl_ends_here(const rpl *self, const uint8_t *destination);
-/* Where tunnels and `any_root` packets go. */
-void sgr_rpl_root_address(const rpl *self, uint8_t address[IPV6_ADDRESS]);
+/* Sends a held packet that is RPL_OFFERED, under the prefix and root that hold now. */
+sgr_loss sgr_rpl_send_offered(rpl *self, const rpl_packet *packet);
+bool sgr_rpl_ends_here(const rpl *self, const sgr_ipv6 *packet);
 uint8_t sgr_rpl_class_of(const rpl *self, const sgr_ipv6 *packet);
 /* Gives the host what a packet carries. False if that is damaged. */
-bool sgr_rpl_deliver(rpl *self, const sgr_ipv6 *packet, const uint8_t *previous);
-void sgr_rpl_drop(rpl *self, const sgr_ipv6 *packet, sgr_loss loss);
+bool sgr_rpl_deliver(rpl *self, const rpl_packet *packet);
+/* Does nothing for SGR_LOSS_NONE. */
+void sgr_rpl_drop(rpl *self, const rpl_packet *packet, sgr_loss loss);
 
 /* reception.c */
 bool sgr_rpl_receive(sgr_node *node, const sgr_frame *frame);
 void sgr_rpl_sent(sgr_node *node, const sgr_frame *frame, const sgr_outcome *outcome);
 
 /* forwarding.c */
-const rpl_plane *sgr_rpl_plane_of(const rpl *self, const sgr_ipv6 *packet);
+/* Writes a header from this node, but for its Payload Length and destination. */
+void sgr_rpl_begin_header(const rpl *self, uint8_t *header, uint8_t dscp, uint8_t next_header);
+sgr_loss sgr_rpl_transmit(rpl *self, const rpl_packet *packet, const uint8_t *neighbour);
 /* Gives a packet its RPL headers or updates them, and transmits it. It neither holds nor drops. */
-sgr_loss sgr_rpl_forward(rpl *self, const sgr_ipv6 *packet, const rpl_journey *journey);
+sgr_loss sgr_rpl_forward(rpl *self, const rpl_packet *packet);
+/* The parent that a packet goes up to, or null. `hops` is set to its SenderRank. */
+const rpl_neighbour *sgr_rpl_way_up(const rpl *self, const rpl_packet *packet, uint32_t *hops);
+sgr_loss sgr_rpl_steer_up(rpl *self, rpl_outgoing *out);
+/* Sets the flags and SenderRank of the RPL option, which it adds if the packet has none. */
+sgr_loss sgr_rpl_set_option(const rpl *self, rpl_outgoing *out, unsigned flags);
 /* Whether RPL's headers may go into a packet itself, rather than into a tunnel's. */
 bool sgr_rpl_may_extend(const rpl *self, const rpl_outgoing *out);
 /* Makes room for an extension header, inside a new tunnel unless `tunnel_end` is null. Returns the
@@ -369,9 +418,9 @@ uint8_t *sgr_rpl_extend(const rpl *self, rpl_outgoing *out, uint8_t type, size_t
 
 /* held.c */
 /* Forwards a packet, or else holds or drops it. */
-void sgr_rpl_dispatch(rpl *self, const sgr_ipv6 *packet, const rpl_journey *journey);
-/* Holds a packet that `loss` has stopped, if waiting can help. Returns why not. */
-sgr_loss sgr_rpl_hold(rpl *self, const sgr_ipv6 *packet, const rpl_journey *journey, sgr_loss loss);
+void sgr_rpl_dispatch(rpl *self, const rpl_packet *packet);
+/* Holds a packet that `loss` has stopped, if waiting can help. Returns the loss that remains. */
+sgr_loss sgr_rpl_hold(rpl *self, const rpl_packet *packet, sgr_loss loss);
 void sgr_rpl_held_tick(rpl *self);
 void sgr_rpl_stop(sgr_node *node);
 

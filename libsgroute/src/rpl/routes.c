@@ -1,5 +1,5 @@
 /* The table of downward routes, and how a DAO changes it (section 9). */
-#include "rpl/routes.h"
+#include "rpl/keeper.h"
 
 static const sgr_table *routes_of(const rpl *self)
 {
@@ -12,11 +12,15 @@ const rpl_route *sgr_rpl_find_route(const rpl *self, sgr_time now, const uint8_t
     return route && sgr_alive(now, route->until) ? route : NULL;
 }
 
-const rpl_route *sgr_rpl_route_from(const rpl *self, sgr_time now, size_t *index)
+const rpl_route *sgr_rpl_route_from(const rpl *self, sgr_time now, size_t *cursor)
 {
-    while (*index < routes_of(self)->count) {
-        const rpl_route *route = sgr_table_at(routes_of(self), (*index)++);
+    enum {
+        WAYS_UP = 1 + IPV6_CLASSES /* which are listed first */
+    };
+    for (size_t i = *cursor > WAYS_UP ? *cursor - WAYS_UP : 0; i < routes_of(self)->count; i++) {
+        const rpl_route *route = sgr_table_at(routes_of(self), i);
         if (sgr_alive(now, route->until)) {
+            *cursor = WAYS_UP + i + 1;
             return route;
         }
     }
@@ -26,9 +30,24 @@ const rpl_route *sgr_rpl_route_from(const rpl *self, sgr_time now, size_t *index
 rpl_path sgr_rpl_default_path(const rpl *self)
 {
     return (rpl_path){
-        .sequence = LOLLIPOP_START,
-        .lifetime = self->dodag.configuration.default_lifetime,
+        .transit.sequence = LOLLIPOP_START,
+        .transit.lifetime = self->configuration.default_lifetime,
     };
+}
+
+bool sgr_rpl_next_path(const rpl_message *message, rpl_path *path)
+{
+    path->target = sgr_rpl_find_option(message, RPL_TARGET, path->target);
+    if (!path->target) {
+        return false;
+    }
+    /* Section 9.4: one Transit Information serves the whole run of Targets before it. */
+    const rpl_transit *transit = sgr_rpl_find_option(message, RPL_TRANSIT, path->target);
+    if (transit) {
+        path->transit = *transit;
+        path->parent = sgr_rpl_transit_parent(transit);
+    }
+    return true;
 }
 
 /* Live routes never give way: the newcomer is refused, and so can look elsewhere. */
@@ -52,17 +71,18 @@ rpl_verdict sgr_rpl_learn_path(rpl *self, const rpl_path *path, const uint8_t *v
 {
     sgr_node *node = &self->node;
     uint8_t target[SGR_MAX_ADDRESS];
-    if (path->prefix_length != 8 * IPV6_ADDRESS || !sgr_rpl_node_of(self, path->target, target) ||
+    if (path->target->prefix_length != 8 * IPV6_ADDRESS ||
+        !sgr_rpl_node_of(self, path->target->prefix, target) ||
         sgr_same(node, target, node->address)) {
         return RPL_PATH_REFUSED;
     }
     rpl_route *route = sgr_table_find(routes_of(self), target);
     bool live = route && sgr_alive(node->now, route->until);
     /* Sections 7.2 and 9.2.1. Of sequences that cannot be compared, the latest heard wins. */
-    if (live && sgr_lollipop_compare(path->sequence, route->sequence) == LOLLIPOP_OLDER) {
+    if (live && sgr_lollipop_compare(path->transit.sequence, route->sequence) == LOLLIPOP_OLDER) {
         return RPL_PATH_STALE;
     }
-    if (path->lifetime == RPL_NO_PATH) {
+    if (path->transit.lifetime == RPL_NO_PATH) {
         /* A withdrawal of the old path must not take the new one with it. */
         if (!live || !sgr_same(node, sgr_rpl_route_via(self, route), via)) {
             return RPL_PATH_IGNORED;
@@ -74,10 +94,10 @@ rpl_verdict sgr_rpl_learn_path(rpl *self, const rpl_path *path, const uint8_t *v
     if (!route) {
         return RPL_PATH_REFUSED;
     }
-    route->sequence = path->sequence;
-    route->until = path->lifetime == RPL_FOR_EVER
+    route->sequence = path->transit.sequence;
+    route->until = path->transit.lifetime == RPL_FOR_EVER
                        ? UINT32_MAX
-                       : sgr_expiry_after(node, sgr_rpl_lifetime_ms(self, path->lifetime));
+                       : sgr_expiry_after(node, sgr_rpl_lifetime_ms(self, path->transit.lifetime));
     sgr_copy_address(node, route->addresses + node->address_length, via);
     return RPL_PATH_STORED;
 }
@@ -90,14 +110,10 @@ uint8_t sgr_rpl_status_after(uint8_t status, rpl_verdict verdict)
     return verdict == RPL_PATH_STALE && status == RPL_ACCEPTED ? RPL_REFUSED_AS_STALE : status;
 }
 
-sgr_writer sgr_rpl_compose_ack(const rpl *self, uint8_t buffer[RPL_MESSAGE_MAX], uint8_t sequence,
-                               uint8_t status)
+void sgr_rpl_acknowledge(rpl *self, const uint8_t *to, uint8_t sequence, uint8_t status)
 {
-    const rpl_message ack = {
-        .type = RPL_DAO_ACK,
-        .instance = self->dodag.instance,
-        .sequence = sequence,
-        .status = status,
-    };
-    return sgr_rpl_compose(buffer, RPL_MESSAGE_MAX, &ack);
+    const rpl_dao_ack ack = {
+        .instance = self->dodag.instance, .sequence = sequence, .status = status};
+    unsigned type = self->mode == SGR_RPL_STORING ? RPL_DAO_ACK : RPL_DAO_ACK | RPL_ROUTED;
+    sgr_rpl_send_control(self, type, to, &ack, sizeof ack);
 }

@@ -6,36 +6,37 @@ enum {
     PAD_AT = 5,
 };
 
+static size_t elided_of_others(const uint8_t *routing)
+{
+    return routing[COMPRESSION_AT] >> 4U;
+}
+
+static size_t elided_of_last(const uint8_t *routing)
+{
+    return routing[COMPRESSION_AT] & 0x0FU;
+}
+
 size_t sgr_srh_count(const uint8_t *routing)
 {
     size_t room = (size_t)routing[1] * 8;
-    size_t each = IPV6_ADDRESS - (size_t)(routing[COMPRESSION_AT] >> 4U);
-    size_t last_and_pad =
-        IPV6_ADDRESS - (size_t)(routing[COMPRESSION_AT] & 0x0FU) + (size_t)(routing[PAD_AT] >> 4U);
+    size_t each = IPV6_ADDRESS - elided_of_others(routing);
+    size_t last_and_pad = IPV6_ADDRESS - elided_of_last(routing) + (size_t)(routing[PAD_AT] >> 4U);
     return room < last_and_pad ? 0 : ((room - last_and_pad) / each) + 1;
 }
 
-size_t sgr_srh_address(const uint8_t *routing, size_t index, const uint8_t *destination,
-                       uint8_t address[IPV6_ADDRESS], size_t *elided)
+/* Where the last address starts. */
+static size_t last_at(const uint8_t *routing)
 {
-    size_t usually_elided = routing[COMPRESSION_AT] >> 4U;
-    size_t offset = SRH_FIXED + (index * (IPV6_ADDRESS - usually_elided));
-    bool last = index + 1 == sgr_srh_count(routing);
-    *elided = last ? routing[COMPRESSION_AT] & 0x0FU : usually_elided;
-    memcpy(address, destination, *elided);
-    memcpy(address + *elided, routing + offset, IPV6_ADDRESS - *elided);
-    return offset;
+    return SRH_FIXED + ((sgr_srh_count(routing) - 1) * (IPV6_ADDRESS - elided_of_others(routing)));
 }
 
 void sgr_ipv6_final_destination(const sgr_ipv6 *packet, uint8_t address[IPV6_ADDRESS])
 {
-    const uint8_t *destination = packet->head + IPV6_DESTINATION_AT;
-    const uint8_t *routing = packet->head + packet->routing_at;
-    size_t elided = 0;
-    if (packet->routing_at && routing[SRH_SEGMENTS_LEFT_AT] > 0) {
-        sgr_srh_address(routing, sgr_srh_count(routing) - 1, destination, address, &elided);
-    } else {
-        memcpy(address, destination, IPV6_ADDRESS);
+    sgr_ipv6_copy(address, packet->head + IPV6_DESTINATION_AT);
+    if (packet->segments_left > 0) {
+        const uint8_t *routing = packet->head + packet->routing_at;
+        size_t elided = elided_of_last(routing);
+        memcpy(address + elided, routing + last_at(routing), IPV6_ADDRESS - elided);
     }
 }
 
@@ -58,20 +59,25 @@ void sgr_srh_write(uint8_t *routing, size_t count, size_t elided)
 /* Section 4.2 */
 bool sgr_srh_advance(uint8_t *routing, uint8_t destination[IPV6_ADDRESS])
 {
-    size_t count = sgr_srh_count(routing);
-    size_t next = count - routing[SRH_SEGMENTS_LEFT_AT];
-    uint8_t address[IPV6_ADDRESS];
-    size_t elided = 0;
-    size_t offset = 0;
+    uint8_t *stored = routing + last_at(routing);
+    size_t elided = elided_of_last(routing);
     /* Backwards, so that the next address is the one left in hand. */
-    do {
-        offset = sgr_srh_address(routing, --count, destination, address, &elided);
-        if (sgr_ipv6_multicast(address) || sgr_compare(address, destination, IPV6_ADDRESS) == 0) {
+    for (unsigned left = routing[SRH_SEGMENTS_LEFT_AT];; left--) {
+        if ((elided == 0 && sgr_ipv6_multicast(stored)) ||
+            sgr_compare(stored, destination + elided, IPV6_ADDRESS - elided) == 0) {
             return false;
         }
-    } while (count > next);
-    memcpy(routing + offset, destination + elided, IPV6_ADDRESS - elided);
-    memcpy(destination, address, IPV6_ADDRESS);
+        if (left == 1) {
+            break;
+        }
+        elided = elided_of_others(routing);
+        stored -= IPV6_ADDRESS - elided;
+    }
+    for (size_t i = elided; i < IPV6_ADDRESS; i++) {
+        uint8_t next = *stored;
+        *stored++ = destination[i];
+        destination[i] = next;
+    }
     routing[SRH_SEGMENTS_LEFT_AT]--;
     return true;
 }

@@ -1,101 +1,105 @@
 /* Storing mode (section 9.8). A DAO is passed up at once, and acknowledged only when the parent has
  * done so. An acknowledgement thus means that the whole path stands, and a refusal anywhere on it
  * reaches the target. */
-#include "rpl/routes.h"
+#include "rpl/keeper.h"
 
 enum {
-    MOST_PASSED_ON = 64
+    MOST_PATHS = 17 /* that one DAO passes on, in a packet of under 512 octets */
 };
 
-typedef struct passed_dao {
-    uint8_t child_sequence;
-    uint8_t key[]; /* this node's DAOSequence, then the child's address */
-} passed_dao;
+typedef struct passed_path {
+    rpl_target target;
+    rpl_transit transit;
+} passed_path;
 
-static void acknowledge(rpl *self, const uint8_t *child, uint8_t sequence, uint8_t status)
-{
-    uint8_t buffer[RPL_MESSAGE_MAX];
-    sgr_writer writer = sgr_rpl_compose_ack(self, buffer, sequence, status);
-    sgr_rpl_send_on_link(self, &writer, child);
-}
-
-static void await_parent(rpl *self, const rpl_received *dao)
+static void await_parent(rpl *self, const uint8_t *child, uint8_t child_sequence)
 {
     sgr_table *passed_on = &sgr_rpl_keeper_of(self)->passed_on;
     /* It fills only with DAOs that were never answered, whose senders try again anyway. */
     if (sgr_table_full(passed_on)) {
         passed_on->count = 0;
     }
-    passed_dao *passed = sgr_table_put(passed_on, &self->dao_sequence);
-    passed->child_sequence = dao->message.sequence;
-    sgr_copy_address(&self->node, passed->key + 1, dao->frame->neighbour);
+    rpl_passed_dao *passed = sgr_table_put(passed_on, &self->dao_sequence);
+    passed->child_sequence = child_sequence;
+    sgr_copy_address(&self->node, passed->key + 1, child);
 }
 
-static void on_dao(rpl *self, const rpl_received *dao)
+static void pass_on(const rpl_path *path, passed_path *passed)
 {
-    const uint8_t *child = dao->frame->neighbour;
+    passed->target = *path->target;
+    passed->target.option = (rpl_option)RPL_OPTION(RPL_TARGET, rpl_target);
+    passed->target.flags = 0;
+    passed->transit = path->transit;
+    passed->transit.option = (rpl_option)RPL_OPTION(RPL_TRANSIT, rpl_transit);
+}
+
+void sgr_rpl_store_dao(rpl *self, const uint8_t *child, const rpl_message *message)
+{
+    const rpl_dao *dao = message->base;
     const rpl_neighbour *parent = self->base.parent;
-    /* The sender's picture is out of date: this node has no way up, or has it through the sender.
-     */
+    /* The sender has missed that this node has no way up, or has it through the sender. */
     if (!self->root && (!parent || sgr_same(&self->node, parent->address, child))) {
         sgr_rpl_spread_news(self);
         return;
     }
-    const rpl_message upward = {
-        .type = RPL_DAO,
-        .instance = self->dodag.instance,
-        .flags = dao->message.flags & RPL_DAO_WANTS_ACK,
-        .sequence = sgr_lollipop_next(self->dao_sequence),
-    };
-    uint8_t buffer[RPL_HEAD_MAX];
-    sgr_writer writer = sgr_rpl_compose(buffer, sizeof buffer, &upward);
-    size_t empty = writer.length;
+    struct {
+        rpl_dao base;
+        passed_path paths[MOST_PATHS];
+    } upward;
+    size_t count = 0;
     uint8_t status = RPL_ACCEPTED;
-    sgr_reader options = dao->message.options;
     rpl_path path = sgr_rpl_default_path(self);
-    while (sgr_rpl_next_path(&options, &path)) {
+    while (sgr_rpl_next_path(message, &path)) {
         rpl_verdict verdict = sgr_rpl_learn_path(self, &path, child);
         status = sgr_rpl_status_after(status, verdict);
-        path.parent = NULL;
-        if (parent && verdict <= RPL_PATH_REMOVED) {
-            sgr_rpl_write_path(&writer, &path);
+        if (parent && verdict <= RPL_PATH_REMOVED && count++ < MOST_PATHS) {
+            pass_on(&path, &upward.paths[count - 1]);
         }
     }
 
-    bool passed = writer.length > empty && !writer.failed;
-    if (passed) {
-        self->dao_sequence = upward.sequence;
-        sgr_rpl_send_on_link(self, &writer, parent->address);
+    uint8_t wants_ack = dao->flags & RPL_DAO_WANTS_ACK;
+    if (count > MOST_PATHS) {
+        status = RPL_REFUSED;
+    } else if (count > 0) {
+        self->dao_sequence = sgr_lollipop_next(self->dao_sequence);
+        upward.base = (rpl_dao){
+            .instance = self->dodag.instance, .flags = wants_ack, .sequence = self->dao_sequence};
+        sgr_rpl_send_control(self, RPL_DAO, parent->address, &upward,
+                             sizeof upward.base + (count * sizeof(passed_path)));
     }
-    if (upward.flags && passed && status == RPL_ACCEPTED) {
-        await_parent(self, dao);
-    } else if (upward.flags) {
-        acknowledge(self, child, dao->message.sequence, writer.failed ? RPL_REFUSED : status);
+    if (wants_ack && count > 0 && status == RPL_ACCEPTED) {
+        await_parent(self, child, dao->sequence);
+    } else if (wants_ack) {
+        sgr_rpl_acknowledge(self, child, dao->sequence, status);
     }
 }
 
-static void on_dao_ack(rpl *self, const rpl_received *ack)
+void sgr_rpl_pass_ack_down(rpl *self, const rpl_message *message)
 {
+    const rpl_dao_ack *ack = message->base;
     sgr_table *passed_on = &sgr_rpl_keeper_of(self)->passed_on;
-    passed_dao *passed = sgr_table_find(passed_on, &ack->message.sequence);
-    if (passed) {
-        acknowledge(self, passed->key + 1, passed->child_sequence, ack->message.status);
+    rpl_passed_dao *passed = sgr_table_find(passed_on, &ack->sequence);
+    if (passed && self->base.parent && sgr_rpl_stores(self) && sgr_rpl_names_dodag(self, message)) {
+        sgr_rpl_acknowledge(self, passed->key + 1, passed->child_sequence, ack->status);
         sgr_table_remove(passed_on, passed);
     }
 }
 
 /* Section 9.6: the new parent knows nothing of the nodes below. */
-static void on_parent_changed(rpl *self)
+void sgr_rpl_recall_children(rpl *self)
 {
-    size_t index = 0;
-    if (sgr_rpl_route_from(self, self->node.now, &index)) {
+    size_t cursor = 0;
+    if (sgr_rpl_stores(self) && sgr_rpl_route_from(self, self->node.now, &cursor)) {
         sgr_rpl_raise_dtsn(self);
     }
 }
 
 /* Section 9.8, rule 4. The old path is withdrawn once the new one stands, so there is no gap. */
-static void on_registered(rpl *self)
+void sgr_rpl_withdraw_old_path(rpl *self)
 {
+    if (!sgr_rpl_stores(self)) {
+        return;
+    }
     rpl_keeper *keeper = sgr_rpl_keeper_of(self);
     const rpl_neighbour *former =
         keeper->has_registered ? sgr_rpl_find_neighbour(self, keeper->registered_through) : NULL;
@@ -106,67 +110,33 @@ static void on_registered(rpl *self)
     keeper->has_registered = true;
 }
 
-static const uint8_t *next_hop(const rpl *self, sgr_time now, const uint8_t *target)
+/* Whatever its flags and ranks say, a packet that comes back from its next hop shows that the route
+ * is stale (section 11.2.2.3). */
+void sgr_rpl_forget_returned(rpl *self, const rpl_packet *packet)
 {
-    const rpl_route *route = sgr_rpl_find_route(self, now, target);
-    return route ? sgr_rpl_route_via(self, route) : NULL;
-}
-
-static void forget(rpl *self, const uint8_t *target, const uint8_t *child)
-{
+    uint8_t target[SGR_MAX_ADDRESS];
+    if (!sgr_rpl_stores(self) ||
+        !sgr_rpl_node_of(self, packet->ip.head + IPV6_DESTINATION_AT, target)) {
+        return;
+    }
     rpl_route *route = sgr_table_find(&sgr_rpl_keeper_of(self)->routes, target);
-    if (route && sgr_same(&self->node, sgr_rpl_route_via(self, route), child)) {
+    if (route && sgr_same(&self->node, sgr_rpl_route_via(self, route), packet->frame->neighbour)) {
         route->until = 0;
     }
 }
 
-static bool next_route(const rpl *self, sgr_time now, size_t *index, sgr_route *route)
+const uint8_t *sgr_rpl_child_towards(const rpl *self, sgr_time now, const uint8_t *target)
 {
-    const rpl_route *found = sgr_rpl_route_from(self, now, index);
+    const rpl_route *route = sgr_rpl_stores(self) ? sgr_rpl_find_route(self, now, target) : NULL;
+    return route ? sgr_rpl_route_via(self, route) : NULL;
+}
+
+bool sgr_rpl_next_stored_route(const rpl *self, sgr_time now, size_t *cursor, sgr_route *route)
+{
+    const rpl_route *found = sgr_rpl_stores(self) ? sgr_rpl_route_from(self, now, cursor) : NULL;
     if (found) {
         sgr_copy_address(&self->node, route->destination, found->addresses);
         sgr_copy_address(&self->node, route->next_hop, sgr_rpl_route_via(self, found));
     }
     return found != NULL;
-}
-
-void sgr_rpl_keeper_layout(sgr_arena *arena, const sgr_setup *setup)
-{
-    const sgr_rpl_config *config = setup->config;
-    size_t address = setup->address_length;
-    sgr_rpl_layout(arena, setup);
-    sgr_table_carve(arena, offsetof(rpl_keeper, passed_on),
-                    SGR_ROW_SHAPE(passed_dao, key, 1, address),
-                    (uint16_t)sgr_clamp(config->routes, 1, MOST_PASSED_ON));
-    sgr_table_carve(arena, offsetof(rpl_keeper, routes),
-                    SGR_ROW_SHAPE(rpl_route, addresses, address, address), config->routes);
-}
-
-void sgr_rpl_storing_start(sgr_node *node, const sgr_setup *setup, const uint8_t *saved)
-{
-    static const rpl_storing_role role = {
-        .on_dao = on_dao,
-        .on_dao_ack = on_dao_ack,
-        .on_parent_changed = on_parent_changed,
-        .on_registered = on_registered,
-        .next_hop = next_hop,
-        .forget = forget,
-        .next_route = next_route,
-    };
-    sgr_rpl_start(node, setup, saved);
-    sgr_rpl_of(node)->storing = &role;
-}
-
-const sgr_protocol *sgr_rpl_storing_router(void)
-{
-    static const sgr_protocol protocol = {
-        RPL_COMMON_OPERATIONS,
-        .config_size = sizeof(sgr_rpl_config),
-        .state_size = sizeof(rpl_keeper),
-        .defaults = SGR_DEFAULTS(sgr_rpl_defaults),
-        .problem = sgr_rpl_router_problem,
-        .layout = sgr_rpl_keeper_layout,
-        .start = sgr_rpl_storing_start,
-    };
-    return &protocol;
 }

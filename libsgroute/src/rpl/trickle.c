@@ -1,5 +1,10 @@
 #include "rpl/trickle.h"
 
+uint32_t sgr_trickle_interval_ms(const rpl_configuration *parameters, unsigned doublings)
+{
+    return UINT32_C(1) << sgr_min(parameters->interval_min + doublings, TRICKLE_LARGEST_EXPONENT);
+}
+
 /* Section 4.2, rule 2 */
 static void begin_interval(sgr_node *node, rpl_trickle *trickle,
                            const rpl_configuration *parameters)

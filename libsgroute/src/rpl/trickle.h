@@ -18,11 +18,7 @@ typedef struct rpl_trickle {
     bool urgent;   /* the next turn is taken whatever has been heard */
 } rpl_trickle;
 
-static inline uint32_t sgr_trickle_interval_ms(const rpl_configuration *parameters,
-                                               unsigned doublings)
-{
-    return UINT32_C(1) << sgr_min(parameters->interval_min + doublings, TRICKLE_LARGEST_EXPONENT);
-}
+uint32_t sgr_trickle_interval_ms(const rpl_configuration *parameters, unsigned doublings);
 
 /* Starts the timer, or takes it back to its least interval. One that is there already is left
  * alone, so that resets cannot postpone a turn for ever (section 4.2, rule 6). */

@@ -154,14 +154,9 @@ bool sgr_sdn_strip(sdn_packet *packet)
         packet->length = inner.head_length + inner.tail_length;
         return true;
     }
-    const uint8_t *routing = header + parts.routing_at;
-    if (routing[SRH_SEGMENTS_LEFT_AT] > 0) {
-        uint8_t last[IPV6_ADDRESS];
-        size_t elided = 0;
-        sgr_srh_address(routing, sgr_srh_count(routing) - 1, header + IPV6_DESTINATION_AT, last,
-                        &elided);
-        memcpy(header + IPV6_DESTINATION_AT, last, IPV6_ADDRESS);
-    }
+    uint8_t last[IPV6_ADDRESS];
+    sgr_ipv6_final_destination(&parts, last);
+    sgr_ipv6_copy(header + IPV6_DESTINATION_AT, last);
     header[IPV6_NEXT_HEADER_AT] = parts.protocol;
     sgr_ipv6_put_u16(header + IPV6_LENGTH_AT, parts.tail_length);
     packet->bytes = memmove(rest - IPV6_HEADER, header, IPV6_HEADER);

@@ -1,4 +1,4 @@
-/* Seeded round trips of RPL's messages and headers. */
+/* RPL's messages and headers, against the layouts in the RFCs. */
 #include "check.h"
 
 #include "core/protocol.h"
@@ -15,75 +15,102 @@ static void scramble(sgr_node *dice, void *memory, size_t length)
     }
 }
 
-TEST(messages_survive_a_round_trip_and_no_shorter_base_is_read)
+/* RFC 6550 figures 13, 14, 16 and 17, after ICMPv6's four octets. */
+TEST(each_base_is_found_whole_and_no_shorter_one_is_read)
 {
     sgr_node dice = {.random = 1};
     for (int round = 0; round < ROUNDS; round++) {
-        uint8_t id[IPV6_ADDRESS];
-        rpl_message sent;
-        scramble(&dice, id, sizeof id);
-        scramble(&dice, &sent, sizeof sent);
-        sent.type = (uint8_t)(RPL_DIO + (round % 3));
-        sent.dodag_id = id;
-        uint8_t bytes[64];
-        sgr_writer writer = sgr_writer_of(bytes, sizeof bytes);
-        sgr_rpl_write(&writer, &sent);
+        uint8_t bytes[28];
+        scramble(&dice, bytes, sizeof bytes);
+        uint8_t type = (uint8_t)(round % 4);
+        bytes[0] = 155;
+        bytes[1] = type;
+        const uint8_t flags[] = {0, 0, 0x40, 0x80};
+        const size_t fixed[] = {6, 12, 8, 8};
+        bool named = type == 1 || (bytes[5] & flags[type]);
+        size_t length = fixed[type] + (named ? 16 : 0);
 
-        /* RFC 6550 figures 14, 16 and 17, after ICMPv6's four octets. */
-        bool named = sent.type == RPL_DIO || (sent.flags & (sent.type == RPL_DAO ? 0x40 : 0x80));
-        assert_int_equal(writer.length, (sent.type == RPL_DIO ? 12 : 8) + (named ? 16 : 0));
         rpl_message read;
-        assert_non_null(
-            sgr_rpl_read(bytes, sgr_random_below(&dice, (uint32_t)writer.length), &read));
-        assert_null(sgr_rpl_read(bytes, writer.length, &read));
-        assert_int_equal(read.instance, sent.instance);
-        assert_int_equal(read.flags, sent.flags);
-        assert_int_equal(read.sequence, sent.sequence);
-        assert_int_equal(read.rank, sent.type == RPL_DIO ? sent.rank : 0);
-        assert_int_equal(read.version, sent.type == RPL_DIO ? sent.version : 0);
-        assert_int_equal(read.status, sent.type == RPL_DAO_ACK ? sent.status : 0);
-        assert_true(named ? memcmp(read.dodag_id, id, sizeof id) == 0 : !read.dodag_id);
+        assert_non_null(sgr_rpl_read(bytes, sgr_random_below(&dice, (uint32_t)length), &read));
+        assert_null(sgr_rpl_read(bytes, length, &read));
+        assert_ptr_equal(read.base, bytes + 4);
+        assert_ptr_equal(read.dodag_id, named ? bytes + fixed[type] : NULL);
+        assert_ptr_equal(read.options, bytes + length);
+        assert_ptr_equal(read.end, bytes + length);
     }
 }
 
-TEST(options_survive_a_round_trip)
+/* The least Option Length of each type, from RFC 6550 figures 20 to 30. */
+static const uint8_t least_length[] = {0, 0, 0, 6, 14, 2, 4, 19, 30, 4, 0};
+
+TEST(options_are_found_in_order_wherever_they_were_written)
 {
     sgr_node dice = {.random = 2};
     for (int round = 0; round < ROUNDS; round++) {
-        uint8_t parent[IPV6_ADDRESS];
-        rpl_configuration configuration;
-        rpl_path path;
-        scramble(&dice, parent, sizeof parent);
-        scramble(&dice, &configuration, sizeof configuration);
-        scramble(&dice, &path, sizeof path);
-        path.parent = round % 2 ? parent : NULL;
-        path.prefix_length = (uint8_t)(round % 129);
-        uint8_t bytes[128];
-        sgr_writer writer = sgr_writer_of(bytes, sizeof bytes);
-        sgr_rpl_write(&writer, &(rpl_message){.type = RPL_DAO});
-        sgr_rpl_write_configuration(&writer, &configuration);
-        sgr_rpl_write_path(&writer, &path);
-
-        rpl_message message;
-        sgr_reader body;
-        rpl_configuration read;
-        assert_null(sgr_rpl_read(bytes, writer.length, &message));
-        assert_true(sgr_rpl_find_option(&message.options, RPL_DODAG_CONFIGURATION, &body));
-        sgr_rpl_read_configuration(body, &read);
-        assert_memory_equal(&read, &configuration,
-                            offsetof(rpl_configuration, default_lifetime) + 1);
-
-        rpl_path found = {0};
-        assert_true(sgr_rpl_next_path(&message.options, &found));
-        for (unsigned bit = 0; bit < 128; bit++) {
-            unsigned mask = 0x80U >> (bit % 8);
-            assert_int_equal(found.target[bit / 8] & mask,
-                             bit < path.prefix_length ? path.target[bit / 8] & mask : 0);
+        uint8_t bytes[6 + (8 * 36)] = {155, RPL_DIS};
+        const uint8_t *written[8];
+        size_t length = 6;
+        for (size_t i = 0; i < SGR_COUNT_OF(written); i++) {
+            uint8_t type = (uint8_t)sgr_random_below(&dice, sizeof least_length);
+            written[i] = bytes + length;
+            bytes[length++] = type;
+            if (type != RPL_PAD1) {
+                uint8_t body = (uint8_t)(least_length[type] + sgr_random_below(&dice, 4));
+                bytes[length++] = body;
+                scramble(&dice, bytes + length, body);
+                length += body;
+            }
         }
-        assert_int_equal(found.sequence, path.sequence);
-        assert_int_equal(found.lifetime, path.lifetime);
-        assert_true(path.parent ? memcmp(found.parent, parent, sizeof parent) == 0 : !found.parent);
-        assert_false(sgr_rpl_next_path(&message.options, &found));
+        rpl_message message;
+        assert_null(sgr_rpl_read(bytes, length, &message));
+        const void *found[sizeof least_length] = {0};
+        for (size_t i = 0; i < SGR_COUNT_OF(written); i++) {
+            uint8_t type = written[i][0];
+            found[type] = sgr_rpl_find_option(&message, (rpl_option_type)type, found[type]);
+            assert_ptr_equal(found[type], written[i]);
+        }
+        for (size_t type = 0; type < sizeof least_length; type++) {
+            assert_null(sgr_rpl_find_option(&message, (rpl_option_type)type, found[type]));
+        }
+    }
+}
+
+TEST(an_option_is_refused_if_it_lacks_a_fixed_field_or_overruns_the_message)
+{
+    for (size_t type = RPL_PADN; type < sizeof least_length; type++) {
+        uint8_t bytes[40] = {155, RPL_DIS, [6] = (uint8_t)type, least_length[type]};
+        size_t length = 8U + least_length[type];
+        rpl_message message;
+        assert_null(sgr_rpl_read(bytes, length, &message));
+        assert_string_equal(sgr_rpl_read(bytes, length - 1, &message), "it is cut short");
+        if (bytes[7]-- > 0) {
+            assert_string_equal(sgr_rpl_read(bytes, length - 1, &message),
+                                "an option is too short for its type");
+        }
+    }
+}
+
+TEST(prefixes_and_parents_must_fit_their_options)
+{
+    static const struct {
+        uint8_t option[4];
+        bool fits;
+    } cases[] = {
+        {{RPL_TARGET, 18, 0, 128}, true},
+        {{RPL_TARGET, 17, 0, 121}, false},
+        {{RPL_TARGET, 19, 0, 129}, false},
+        {{RPL_ROUTE_INFORMATION, 14, 64}, true},
+        {{RPL_ROUTE_INFORMATION, 14, 65}, false},
+        {{RPL_TRANSIT, 4}, true},
+        {{RPL_TRANSIT, 19}, false},
+        {{RPL_TRANSIT, 20}, true},
+    };
+    for (size_t i = 0; i < SGR_COUNT_OF(cases); i++) {
+        uint8_t bytes[32] = {155, RPL_DAO};
+        memcpy(bytes + 8, cases[i].option, sizeof cases[i].option);
+        rpl_message message;
+        assert_null(sgr_rpl_read(bytes, 10U + bytes[9], &message));
+        assert_int_equal(!sgr_rpl_check_prefixes(&message), cases[i].fits);
     }
 }
 
@@ -147,8 +174,10 @@ TEST(a_packet_whose_headers_overrun_it_is_refused)
     }
 }
 
-RUN_TESTS(cmocka_unit_test(messages_survive_a_round_trip_and_no_shorter_base_is_read),
-          cmocka_unit_test(options_survive_a_round_trip),
+RUN_TESTS(cmocka_unit_test(each_base_is_found_whole_and_no_shorter_one_is_read),
+          cmocka_unit_test(options_are_found_in_order_wherever_they_were_written),
+          cmocka_unit_test(an_option_is_refused_if_it_lacks_a_fixed_field_or_overruns_the_message),
+          cmocka_unit_test(prefixes_and_parents_must_fit_their_options),
           cmocka_unit_test(a_source_route_visits_each_address_and_leaves_the_way_back),
           cmocka_unit_test(a_source_route_that_returns_to_this_hop_is_refused),
           cmocka_unit_test(identifiers_follow_rfc_6282),
