@@ -11,8 +11,7 @@ static const sgr_param class_params[] = {
     SGR_SECONDS("window_s", window_ms, 1, "Omega: pause between measurements of queue and battery"),
     SGR_PARAM(SGR_PARAM_REAL, "hysteresis", hysteresis, 1, 0, UINT16_MAX, SGR_COST_ONE, "hops",
               NULL, "Change in a class's rank that is worth a new parent, or a DIO"),
-    SGR_PARAM(SGR_PARAM_INTEGER, "ports", ports, SGR_OMC_MAX_CLASSES, 0, UINT16_MAX, 1, "", NULL,
-              "UDP or TCP port of each class, for packets whose DSCP is no class's; 0 for none"),
+    SGR_OMC_PORTS,
     {0},
 };
 

@@ -1,4 +1,5 @@
 /* What feeds equation 3: the node's queue and battery, and each link's losses. */
+#include "cost/omc_admission.h"
 #include "omc/router.h"
 
 enum {
@@ -7,6 +8,8 @@ enum {
     PRESUMED = 16 * ONE_FRAME,
     /* What a window hands on to the next. Meters send so seldom that most windows are empty. */
     REMEMBERED = 64 * ONE_FRAME,
+    /* The windows in which an idle link's history gives way to what was presumed. */
+    FADING = 32,
 };
 
 #define MOST_COUNTED (512U * ONE_FRAME)
@@ -19,6 +22,29 @@ static void scale_down(omc_neighbour *link, uint16_t most)
     }
 }
 
+/* Losses beyond what the LQI suggests are mostly collisions, which pass. No traffic tests a link
+ * that they have condemned, so if they were kept, paths could only grow longer. */
+static void forgive(omc_neighbour *link)
+{
+    if ((uint32_t)link->succeeded * PRESUMED < (uint32_t)link->presumed * link->transmitted) {
+        link->succeeded = (uint16_t)(((link->succeeded * (FADING - 1U)) + link->presumed) / FADING);
+        link->transmitted = (uint16_t)(((link->transmitted * (FADING - 1U)) + PRESUMED) / FADING);
+        if (link->transmitted < PRESUMED + (PRESUMED / 8)) {
+            link->toll = 0; /* it is judged afresh, as a new link is */
+        }
+    }
+}
+
+/* A toll falls only once the loss is a quarter below its limit. Otherwise noise on a link that is
+ * near the limit would move every rank below it by hops at a time. */
+static void set_toll(const omc *self, omc_neighbour *link)
+{
+    uint16_t loss = sgr_cost_omc_link_congestion(link->succeeded, link->transmitted);
+    uint16_t overstated = (uint16_t)sgr_min(loss + (loss / 3U), SGR_RATIO_ONE);
+    link->toll = (uint16_t)sgr_clamp(link->toll, sgr_cost_omc_toll(&self->weights, loss),
+                                     sgr_cost_omc_toll(&self->weights, overstated));
+}
+
 void sgr_omc_on_new_neighbour(rpl *router, const rpl_neighbour *neighbour)
 {
     omc_neighbour *link = sgr_omc_neighbour(router, neighbour);
@@ -26,7 +52,10 @@ void sgr_omc_on_new_neighbour(rpl *router, const rpl_neighbour *neighbour)
     memset(link->ranks, UINT8_MAX, sizeof link->ranks);
     link->unanswered = 0;
     link->transmitted = PRESUMED;
-    link->succeeded = (uint16_t)((uint32_t)PRESUMED * SGR_COST_ONE / neighbour->etx);
+    link->presumed = (uint16_t)((uint32_t)PRESUMED * SGR_COST_ONE / neighbour->etx);
+    link->succeeded = link->presumed;
+    link->toll = 0;
+    set_toll(sgr_omc_of(router), link);
     link->delay = sgr_cost_omc_delay(propagation_ns, sgr_omc_of(router)->weights.delay_unit_ns);
 }
 
@@ -58,6 +87,7 @@ bool sgr_omc_on_outcome(rpl *router, const rpl_neighbour *neighbour, const sgr_o
     link->transmitted += (uint16_t)(ONE_FRAME * attempts);
     link->succeeded += ONE_FRAME;
     scale_down(link, MOST_COUNTED);
+    set_toll(self, link);
     return link->succeeded != link->transmitted;
 }
 
@@ -91,7 +121,10 @@ void sgr_omc_measurement_tick(omc *self)
     measure_node(self);
     for (rpl_neighbour *neighbour = router->neighbours; neighbour != router->neighbours_end;
          neighbour = sgr_rpl_after(router, neighbour)) {
-        scale_down(sgr_omc_neighbour(router, neighbour), REMEMBERED);
+        omc_neighbour *link = sgr_omc_neighbour(router, neighbour);
+        scale_down(link, REMEMBERED);
+        forgive(link);
+        set_toll(self, link);
     }
     if (self->congestion != congestion || (self->weights.theta && self->energy != energy)) {
         sgr_rpl_choose_parents(router);

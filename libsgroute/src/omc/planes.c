@@ -4,12 +4,7 @@
  * any class that has no parent for the moment. */
 #include "omc/router.h"
 
-#include "cost/omc_admission.h"
-
 enum {
-    /* For a link past the admission limit. It is part of the rank, so the nodes below avoid that
-     * link too, and a loop cannot look better than it for ever. */
-    LAST_RESORT_TOLL = 4 * SGR_COST_ONE,
     UPDATE_DOUBLINGS = 4, /* of Imin: the longest wait before a small change is told */
 };
 
@@ -40,7 +35,9 @@ uint32_t sgr_omc_offer(const rpl *router, const rpl_plane *plane, const rpl_neig
     const omc *self = (const omc *)router;
     const omc_neighbour *link = sgr_omc_neighbour(router, neighbour);
     uint16_t loss = perfect ? 0 : sgr_cost_omc_link_congestion(link->succeeded, link->transmitted);
-    uint32_t toll = sgr_cost_omc_admits(&self->weights, loss) ? 0 : LAST_RESORT_TOLL;
+    /* The toll is part of the rank, so the nodes below avoid a lossy link too, and a loop cannot
+     * look better than it for ever. */
+    uint32_t toll = perfect ? 0 : link->toll;
     uint32_t rank = sgr_omc_rank_of(router, plane, neighbour) + toll +
                     sgr_cost_omc(&self->weights, class_of_plane(router, plane), self->congestion,
                                  link->delay, loss, self->energy);

@@ -1,7 +1,6 @@
 /* An OMC-RPL node: its settings, start and table of operations. */
 #include "omc/router.h"
 
-#include "cost/omc_admission.h"
 #include "omc/classifier.h"
 
 enum {

@@ -11,6 +11,8 @@ typedef struct omc_neighbour {
     uint16_t ranks[SGR_OMC_MAX_CLASSES];
     uint16_t transmitted; /* m and s of equation 9, in fractions of a frame */
     uint16_t succeeded;
+    uint16_t presumed;  /* the s that it started with */
+    uint16_t toll;      /* for its losses, in 128ths of a hop */
     uint16_t delay;     /* D */
     uint8_t unanswered; /* attempts since the last success */
 } omc_neighbour;

@@ -1,6 +1,7 @@
 /* RPL as users see it. */
 #include "rpl/family.h"
 
+#include "rpl/ipv6_params.h"
 #include "rpl/trickle.h"
 
 #include <sgroute/rpl.h>
@@ -16,8 +17,6 @@ const sgr_param sgr_rpl_params[] = {
     SGR_CHOICE("objective", objective, objectives, "Objective function: hop count, or ETX"),
     SGR_INTEGER("instance", instance, 0, 127, "", "RPLInstanceID that a root announces"),
     SGR_INTEGER("preference", preference, 0, 7, "", "Nodes join the root that has the highest"),
-    SGR_PARAM(SGR_PARAM_INTEGER, "prefix", prefix, 8, 0, 255, 1, "", NULL,
-              "Octets of the /64 prefix that a root announces"),
     SGR_INTEGER("dio_interval_min", dio_interval_min, 0, TRICKLE_LARGEST_EXPONENT, "",
                 "Trickle's least interval is 2 to this power, in milliseconds"),
     SGR_INTEGER("dio_interval_doublings", dio_interval_doublings, 0, TRICKLE_LARGEST_EXPONENT, "",
@@ -56,12 +55,8 @@ const sgr_param sgr_rpl_params[] = {
                 "Further tries of a packet after the link layer gives up"),
     SGR_SECONDS("retry_delay_s", retry_delay_ms, 0, "Longest pause before the first such try"),
     SGR_SECONDS("packet_hold_s", packet_hold_ms, 0, "Longest that a packet waits for a route"),
-    SGR_INTEGER("hop_limit", hop_limit, 1, 255, "", "IPv6 hop limit of a node's own packets"),
-    SGR_INTEGER("port", port, 1, 65535, "", "UDP port of payloads"),
-    SGR_PARAM(SGR_PARAM_INTEGER, "dscp", dscp, 8, 0, 63, 1, "", NULL, "DSCP of each traffic class"),
+    SGR_IPV6_PARAMS,
     SGR_SWITCH("anycast", anycast, "Address reports to every root's anycast address"),
-    SGR_SWITCH("ip_packets", ip_packets,
-               "Take and deliver whole IPv6 packets, for a host that has an IP stack"),
     SGR_INTEGER("neighbours", neighbours, 2, 255, "", "Candidate parents; the worst gives way"),
     SGR_INTEGER("routes", routes, 0, 65535, "", "Downward routes; further DAOs are refused"),
     SGR_INTEGER("held_bytes", held_bytes, 0, 1UL << 26U, "B",

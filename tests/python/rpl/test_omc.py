@@ -77,6 +77,41 @@ def test_a_link_past_the_admission_limit_is_left_for_two_perfect_hops():
     assert parent(network, "m", 1) == "a"
 
 
+def report_each_second(network, seconds):
+    for _ in range(seconds):
+        network.send("m", traffic_class=1)
+        network.advance(1)
+
+
+def test_a_link_that_a_burst_of_losses_condemned_is_used_again():
+    network = formed("r-a a-m r-m", "omc-rpl")
+    report_each_second(network, 100)
+    network.set_link("m", "r", pdr=0.5)
+    report_each_second(network, 100)
+    assert parent(network, "m", 1) == "a"
+    network.set_link("m", "r", pdr=1)
+    report_each_second(network, 600)
+    assert parent(network, "m", 1) == "r"
+
+
+def test_a_link_near_the_admission_limit_does_not_flap():
+    """Frames and acknowledgements lose 36% together, which 64 attempts measure to within 6."""
+    network = formed(graph("r-m", pdr=0.8), "omc-rpl")
+    admitted = []
+    for _ in range(600):
+        report_each_second(network, 3)
+        admitted.append(ranks(network, "m")[0] < 5)
+    assert np.count_nonzero(np.diff(admitted)) <= 6
+
+
+@pytest.mark.parametrize("name", ["omc-rpl", "omc-rpl-sdn"])
+@pytest.mark.parametrize(("pdr", "toll"), [(0.95, 0), (0.65, 4), (0.4, 8)])
+def test_both_forms_take_the_same_toll_for_a_lossy_link(name, pdr, toll):
+    network = formed(graph("r-m", pdr=pdr), name, link_failures=50)
+    report_each_second(network, 300)
+    assert ranks(network, "m")[0] == pytest.approx(1 + BETA[0] * (1 - pdr**2) + toll, abs=0.15)
+
+
 def test_a_reserved_parent_takes_over_at_the_first_failure():
     network = formed("r-a r-b a-m b-m", "omc-rpl")
     preferred = parent(network, "m", 2)
