@@ -202,6 +202,25 @@ static void send_piece(sgr_medium *medium, uint32_t index)
     sgr_air_begin(medium, index, sgr_phy_airtime_us(&medium->profile, mode, self->piece.octets));
 }
 
+static bool head_is_stale(const sgr_medium *medium, const station *self)
+{
+    double lifetime_s = medium->profile.settings.queue_lifetime_s;
+    return lifetime_s > 0 && (double)(medium->now - self->head->since) >= lifetime_s * 1e6;
+}
+
+/* As in ns-3, frames expire when the station wins the channel, which goes to the first one left. */
+static void take_channel(sgr_medium *medium, uint32_t index)
+{
+    const station *self = &medium->stations[index];
+    while (self->head && head_is_stale(medium, self)) {
+        sgr_medium_finish(medium, index, SGR_LOSS_TIMEOUT);
+        set_timer(medium, TIMER_ACCESS, index, SGR_NEVER);
+    }
+    if (self->head) {
+        send_piece(medium, index);
+    }
+}
+
 static void next_piece(sgr_medium *medium, uint32_t index)
 {
     station *self = &medium->stations[index];
@@ -246,7 +265,7 @@ void sgr_access_timer(sgr_medium *medium, uint32_t index)
     } else if (blind && listener->state == STATION_BACKING_OFF) {
         wait_until(medium, index, STATION_TURNING, medium->now + LOWPAN_TURNAROUND_US);
     } else {
-        send_piece(medium, index);
+        take_channel(medium, index);
     }
 }
 

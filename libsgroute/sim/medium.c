@@ -201,6 +201,7 @@ static void enqueue(sgr_medium *medium, queued *frame)
     station *self = &medium->stations[index];
     *(self->head ? &self->tail->next : &self->head) = frame;
     self->tail = frame;
+    frame->since = medium->now;
     change_queue_length(medium, self, self->queue_length + 1);
     if (medium->ears[index].state == STATION_IDLE) {
         sgr_access_begin(medium, index);

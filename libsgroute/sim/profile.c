@@ -75,9 +75,9 @@ static const sgr_profile profiles[] = {
         .header_octets = 36, /* MAC 24, LLC 8, checksum 4 */
         .ack_octets = 14,
         .ip_octets = 28,
-        .settings = {COMMON_SETTINGS, .retries = 6, .queue_frames = 500, .bit_rate = 11e6,
-                     .broadcast_bit_rate = 1e6, .detect_db = 11.6, .sense_db = 11.6,
-                     .floor_db = -7.4, .range_m = 250, .path_loss_exponent = 4,
+        .settings = {COMMON_SETTINGS, .retries = 6, .queue_frames = 500, .queue_lifetime_s = 0.5,
+                     .bit_rate = 11e6, .broadcast_bit_rate = 1e6, .detect_db = 11.6,
+                     .sense_db = 11.6, .floor_db = -7.4, .range_m = 250, .path_loss_exponent = 4,
                      .free_space_m = 86.2, .transmit_circuit_w = 0.8, .transmit_output_w = 0.0049,
                      .amplifier_efficiency = 0.1, .receive_circuit_w = 0.6},
     },
@@ -176,6 +176,8 @@ enum {
 static const sgr_setting settings[] = {
     SETTING(retries, ALL, 0, 100, true, "", "Attempts at a unicast after the first"),
     SETTING(queue_frames, ALL, 1, 65535, true, "", "Frames that a node's link layer can queue"),
+    SETTING(queue_lifetime_s, WIFI, 0.001, 1e6, false, "s",
+            "Age at which a queued frame is dropped"),
     SETTING(hop_delay_s, IDEAL, 1e-6, 60, false, "s", "Time that one frame takes"),
     SETTING(bit_rate, WIFI | BUS, 10, 1e9, false, "bit/s", "Rate of unicasts"),
     SETTING(broadcast_bit_rate, WIFI, 1e6, 11e6, false, "bit/s", "Rate of broadcasts"),

@@ -36,6 +36,7 @@ typedef struct sgr_band {
 typedef struct sgr_settings {
     double retries;
     double queue_frames;
+    double queue_lifetime_s;
     double bit_rate;
     double broadcast_bit_rate;
     double hop_delay_s;

@@ -36,6 +36,7 @@ typedef struct faint {
 typedef struct queued {
     struct queued *next;
     sgr_transfer transfer;
+    sgr_time since;
     bool is_tone_map; /* the link layer's own: a response with the next two fields */
     uint8_t tone_map_mode;
     uint8_t tone_map_lqi;

@@ -282,6 +282,22 @@ TEST(a_queue_is_finite_and_comes_back_when_the_power_goes)
 }
 
 /* Alishahi et al., equations 17 and 18, for 127 octets that take 4,256 us. */
+TEST(wifi_drops_the_frames_that_outlive_their_queue)
+{
+    bench self;
+    set_up(&self, sgr_profile_find("802.11b"));
+    join(&self, 0, 1, 30);
+    for (int i = 0; i < 100; i++) {
+        send(&self, 1, SGR_STATION_ALL, 1214);
+    }
+    run_for(&self, 2);
+    /* 1,250 octets at 1 Mbit/s, the preamble, DIFS and a mean back-off take 10,552 us, so the
+     * 48th frame begins at 496 ms and the 49th would at 506. */
+    assert_int_equal(self.received[0], 48);
+    assert_int_equal(self.ended[SGR_LOSS_TIMEOUT], 52);
+    sgr_medium_free(self.medium);
+}
+
 TEST(energy_is_power_times_airtime)
 {
     sgr_profile profile = *sgr_profile_find("802.15.4");
@@ -337,5 +353,6 @@ RUN_TESTS(
     cmocka_unit_test(a_broadcast_needs_all_its_pieces_but_a_unicast_retries_each),
     cmocka_unit_test(the_bus_stops_at_a_collision_and_then_delivers_both),
     cmocka_unit_test(a_queue_is_finite_and_comes_back_when_the_power_goes),
+    cmocka_unit_test(wifi_drops_the_frames_that_outlive_their_queue),
     cmocka_unit_test(energy_is_power_times_airtime),
     cmocka_unit_test(noise_holds_for_a_period_and_then_changes))
