@@ -5,9 +5,11 @@ enum {
     LAST_TRAFFIC_CLASS = 8
 };
 
+/* Time never goes back, so one from before the start is negative here. */
 static sgr_time node_time(const sgr_node *node, sgr_time host_time)
 {
-    return host_time > node->epoch + node->now ? host_time - node->epoch : node->now;
+    sgr_time time = host_time - node->epoch;
+    return time > INT64_MAX || time < node->now ? node->now : time;
 }
 
 sgr_error sgr_node_enter(sgr_node *node, bool arguments_valid, sgr_time now)
@@ -15,14 +17,11 @@ sgr_error sgr_node_enter(sgr_node *node, bool arguments_valid, sgr_time now)
     if (!SGR_CALLER_GAVE(node) || !arguments_valid) {
         return SGR_ERR_ARGUMENT;
     }
-    if (node->busy) {
-        return SGR_ERR_BUSY;
+    if (node->refusal) {
+        return (sgr_error)-node->refusal;
     }
-    if (node->stopped) {
-        return SGR_ERR_STOPPED;
-    }
+    node->refusal = -SGR_ERR_BUSY;
     node->now = node_time(node, now);
-    node->busy = true;
     return SGR_OK;
 }
 
@@ -38,14 +37,12 @@ static bool packet_valid(const sgr_packet *packet)
            packet->traffic_class <= LAST_TRAFFIC_CLASS;
 }
 
-static sgr_packet with_source(const sgr_node *node, const sgr_packet *packet)
+static void fill_in(const sgr_node *node, sgr_packet *packet)
 {
-    sgr_packet whole = *packet;
-    whole.size = sizeof whole;
-    if (!whole.source) {
-        whole.source = node->address;
+    packet->size = sizeof *packet;
+    if (!packet->source) {
+        packet->source = node->address;
     }
-    return whole;
 }
 
 sgr_error sgr_node_stop(sgr_node *node, sgr_time now)
@@ -54,15 +51,15 @@ sgr_error sgr_node_stop(sgr_node *node, sgr_time now)
     if (error == SGR_OK) {
         node->protocol->stop(node);
         node->deadline = SGR_NEVER;
-        node->stopped = true;
-        node->busy = false;
+        node->refusal = -SGR_ERR_STOPPED;
     }
     return error;
 }
 
 sgr_time sgr_node_deadline(const sgr_node *node)
 {
-    return !node || node->deadline == SGR_NEVER ? SGR_NEVER : node->epoch + node->deadline;
+    return !SGR_CALLER_GAVE(node) || node->deadline == SGR_NEVER ? SGR_NEVER
+                                                                 : node->epoch + node->deadline;
 }
 
 sgr_error sgr_node_tick(sgr_node *node, sgr_time now)
@@ -71,7 +68,7 @@ sgr_error sgr_node_tick(sgr_node *node, sgr_time now)
     if (error == SGR_OK) {
         node->deadline = SGR_NEVER;
         node->protocol->tick(node);
-        node->busy = false;
+        sgr_node_leave(node);
     }
     return error;
 }
@@ -90,7 +87,7 @@ sgr_error sgr_node_receive(sgr_node *node, sgr_time now, const sgr_frame *frame)
         sgr_notify(node, SGR_EVENT_MALFORMED, frame->neighbour, 0);
         error = SGR_ERR_MALFORMED;
     }
-    node->busy = false;
+    sgr_node_leave(node);
     return error;
 }
 
@@ -100,7 +97,7 @@ sgr_error sgr_node_sent(sgr_node *node, sgr_time now, const sgr_frame *frame,
     sgr_error error = sgr_node_enter(node, frame_valid(frame) && SGR_WHOLE(outcome), now);
     if (error == SGR_OK) {
         node->protocol->sent(node, frame, outcome);
-        node->busy = false;
+        sgr_node_leave(node);
     }
     return error;
 }
@@ -109,9 +106,10 @@ sgr_error sgr_node_send(sgr_node *node, sgr_time now, const sgr_packet *packet)
 {
     sgr_error error = sgr_node_enter(node, packet_valid(packet), now);
     if (error == SGR_OK) {
-        sgr_packet whole = with_source(node, packet);
+        sgr_packet whole = *packet;
+        fill_in(node, &whole);
         node->protocol->send(node, &whole);
-        node->busy = false;
+        sgr_node_leave(node);
     }
     return error;
 }
@@ -125,9 +123,10 @@ sgr_error sgr_node_forwarded(sgr_node *node, sgr_time now, const sgr_packet *pac
     sgr_error error = sgr_node_enter(
         node, packet_valid(packet) && packet->destination && next_hop && SGR_WHOLE(outcome), now);
     if (error == SGR_OK) {
-        sgr_packet whole = with_source(node, packet);
+        sgr_packet whole = *packet;
+        fill_in(node, &whole);
         sgr_forward_outcome(node, &whole, next_hop, outcome);
-        node->busy = false;
+        sgr_node_leave(node);
     }
     return error;
 }
@@ -140,9 +139,23 @@ sgr_error sgr_node_become_root(sgr_node *node, sgr_time now)
     sgr_error error = sgr_node_enter(node, true, now);
     if (error == SGR_OK) {
         node->protocol->become_root(node);
-        node->busy = false;
+        sgr_node_leave(node);
     }
     return error;
+}
+
+static sgr_error next_hop_from_routes(const sgr_node *node, sgr_time now, const sgr_packet *packet,
+                                      uint8_t *next_hop)
+{
+    size_t cursor = 0;
+    sgr_route route = {.size = sizeof route};
+    while (sgr_node_next_route(node, now, &cursor, &route) == SGR_OK) {
+        if (packet->any_root || sgr_same(node, route.destination, packet->destination)) {
+            sgr_copy_address(node, next_hop, route.next_hop);
+            return SGR_OK;
+        }
+    }
+    return SGR_ERR_NO_ROUTE;
 }
 
 sgr_error sgr_node_next_hop(const sgr_node *node, sgr_time now, const sgr_packet *packet,
@@ -151,7 +164,11 @@ sgr_error sgr_node_next_hop(const sgr_node *node, sgr_time now, const sgr_packet
     if (!node || !packet_valid(packet) || !packet->destination || !next_hop) {
         return SGR_ERR_ARGUMENT;
     }
-    sgr_packet whole = with_source(node, packet);
+    if (!node->protocol->next_hop) {
+        return next_hop_from_routes(node, now, packet, next_hop);
+    }
+    sgr_packet whole = *packet;
+    fill_in(node, &whole);
     const uint8_t *found = node->protocol->next_hop(node, node_time(node, now), &whole);
     if (!found) {
         return SGR_ERR_NO_ROUTE;

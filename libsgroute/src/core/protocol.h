@@ -8,11 +8,12 @@
 
 /* The first member of every protocol's state. */
 struct sgr_node {
-    /* Inside a node, time counts from 1 at its start. So a zeroed timer is off, and behaviour
-     * does not depend on where the host's clock began. The host's time is `epoch + now`. */
-    sgr_time epoch;
-    sgr_time now;
-    sgr_time deadline;
+    /* The small fields come first, where a microcontroller's short instructions reach them. */
+    uint8_t address[SGR_MAX_ADDRESS];
+    uint8_t address_length;
+    bool root;
+    uint8_t refusal; /* what a public call gets now, negated: SGR_OK, SGR_ERR_BUSY or _STOPPED */
+    uint16_t mtu;
     const sgr_protocol *protocol;
     const sgr_host *host;
     void *context;
@@ -20,12 +21,11 @@ struct sgr_node {
     uint32_t malformed;
     uint32_t table_full;
     uint32_t dropped;
-    uint16_t mtu;
-    uint8_t address_length;
-    bool root;
-    bool busy;
-    bool stopped;
-    uint8_t address[SGR_MAX_ADDRESS];
+    /* Inside a node, time counts from 1 at its start. So a zeroed timer is off, and behaviour
+     * does not depend on where the host's clock began. The host's time is `epoch + now`. */
+    sgr_time epoch;
+    sgr_time now;
+    sgr_time deadline;
 };
 
 /* What a zero in sgr_setup.mtu stands for. */
@@ -58,7 +58,8 @@ struct sgr_protocol {
     void (*sent)(sgr_node *node, const sgr_frame *frame, const sgr_outcome *outcome);
     /* `source` is set. `destination` is null only with `any_root`. */
     void (*send)(sgr_node *node, const sgr_packet *packet);
-    /* The next-hop decision, with no side effects. Null if there is none. */
+    /* The next-hop decision, with no side effects. Null if there is none. A role whose routes say
+     * it all may leave this out. */
     const uint8_t *(*next_hop)(const sgr_node *node, sgr_time now, const sgr_packet *packet);
     /* Fills the zeroed `route` from the first usable entry at or after `*cursor`, and moves on. */
     bool (*next_route)(const sgr_node *node, sgr_time now, size_t *cursor, sgr_route *route);
@@ -74,8 +75,13 @@ struct sgr_protocol {
 #define SGR_SAVES(tag, function) \
     .saved_tag = (tag), .save = (function), .check_saved = sgr_saved_state
 
-/* Begins a public call, which ends by clearing `busy` if this gave SGR_OK. */
+/* Begins a public call, which ends with sgr_node_leave() if this gave SGR_OK. */
 sgr_error sgr_node_enter(sgr_node *node, bool arguments_valid, sgr_time now);
+
+static inline void sgr_node_leave(sgr_node *node)
+{
+    node->refusal = SGR_OK;
+}
 
 /* Addresses */
 

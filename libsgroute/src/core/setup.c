@@ -70,14 +70,17 @@ const char *sgr_setup_problem(const sgr_setup *setup)
     return setup->protocol->problem(setup);
 }
 
-size_t sgr_node_size(const sgr_setup *setup)
+/* Only measures if `memory` is null. Returns 0 if the size does not fit a size_t. */
+static size_t lay_out(const sgr_setup *setup, void *memory)
 {
-    if (sgr_setup_problem(setup)) {
-        return 0;
-    }
-    sgr_arena arena = {.used = setup->protocol->state_size};
+    sgr_arena arena = {.base = memory, .used = setup->protocol->state_size};
     setup->protocol->layout(&arena, setup);
     return (size_t)arena.used == arena.used ? (size_t)arena.used : 0;
+}
+
+size_t sgr_node_size(const sgr_setup *setup)
+{
+    return sgr_setup_problem(setup) ? 0 : lay_out(setup, NULL);
 }
 
 sgr_error sgr_node_start(void *memory, size_t bytes, const sgr_setup *setup, sgr_time now,
@@ -102,7 +105,11 @@ sgr_error sgr_node_start(void *memory, size_t bytes, const sgr_setup *setup, sgr
         }
     }
 
-    sgr_node *self = memset(memory, 0, protocol->state_size);
+    /* Not memset, which would be the only part of libc in the smallest firmware. */
+    for (size_t i = 0; i < protocol->state_size; i++) {
+        ((volatile uint8_t *)memory)[i] = 0;
+    }
+    sgr_node *self = memory;
     self->epoch = now - 1;
     self->now = 1;
     self->deadline = SGR_NEVER;
@@ -115,8 +122,7 @@ sgr_error sgr_node_start(void *memory, size_t bytes, const sgr_setup *setup, sgr
     sgr_copy_address(self, self->address, setup->address);
     sgr_random_seed(self, setup->seed);
 
-    sgr_arena arena = {.base = memory, .used = protocol->state_size};
-    protocol->layout(&arena, setup);
+    lay_out(setup, memory);
     protocol->start(self, setup, saved);
     *node = self;
     return SGR_OK;

@@ -169,7 +169,7 @@ sgr_error sgr_loadng_g3_discover_path(sgr_node *node, sgr_time now, const uint8_
     sgr_error error = sgr_node_enter(node, true, now);
     if (error == SGR_OK) {
         error = request_path(sgr_g3_of(node), destination, callback);
-        node->busy = false;
+        sgr_node_leave(node);
     }
     return error;
 }
