@@ -1,5 +1,5 @@
-/* Default settings. The paper gives no timers, so each follows from how long a frame takes and how
- * many exchanges the concentrator has to make. */
+/* Default settings, and which settings are refused. The paper gives no timers, so each follows from
+ * how long a frame takes and how many exchanges the concentrator has to make. */
 #include "lcsm/link.h"
 
 #define SECOND_MS UINT32_C(1000)
@@ -52,4 +52,39 @@ void sgr_lcsm_defaults(void *config, const sgr_network *network, bool root)
     settings->discovery_passes = 8;
     settings->max_layers = (uint8_t)sgr_clamp((3 * depth) + 4, 16, LCSM_MAX_LAYERS);
     settings->retries = 2;
+}
+
+static inline bool address_valid(const sgr_setup *setup)
+{
+    return setup->address_length == LCSM_ADDRESS && sgr_lcsm_pair(setup->address) != LCSM_NOBODY;
+}
+
+const char *sgr_lcsm_meter_problem(const sgr_setup *setup)
+{
+    const sgr_lcsm_config *config = setup->config;
+    if (!address_valid(setup)) {
+        return SGR_WHY("address needs 2 octets, not FFFF");
+    }
+    if (!config->concentrators || config->reading_bytes < LCSM_READING_SIZE) {
+        return SGR_WHY("concentrators or reading_bytes too small");
+    }
+    return NULL;
+}
+
+const char *sgr_lcsm_concentrator_problem(const sgr_setup *setup)
+{
+    const sgr_lcsm_config *config = setup->config;
+    if (!address_valid(setup)) {
+        return SGR_WHY("address needs 2 octets, not FFFF");
+    }
+    if (config->meters == 0 || config->meters == UINT16_MAX) {
+        return SGR_WHY("meters must be from 1 to 65,534");
+    }
+    if (config->max_layers == 0 || config->max_layers > LCSM_MAX_LAYERS) {
+        return SGR_WHY("max_layers must be from 1 to 100");
+    }
+    if (!config->hop_timeout_ms || !config->repair_delay_ms || !config->nreq_copies) {
+        return SGR_WHY("hop_timeout, repair_delay or nreq_copies is 0");
+    }
+    return NULL;
 }

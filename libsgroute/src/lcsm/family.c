@@ -1,5 +1,5 @@
 /* LCSM as users see it. */
-#include "lcsm/concentrator.h"
+#include "lcsm/concentrator/concentrator.h"
 #include "lcsm/print.h"
 
 #define SGR_CONFIG sgr_lcsm_config

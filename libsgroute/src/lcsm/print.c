@@ -1,7 +1,7 @@
 /* LCSM packets for display, with the paper's field names. */
 #include "lcsm/print.h"
 
-#include "lcsm/packet.h"
+#include "lcsm/message.h"
 
 const char *const sgr_lcsm_type_names[] = {"NREQ",  "NRES", "LPSTAMP", "LPACK",  "GETN",
                                            "NLREP", "RREQ", "RRES",    "DFREAD", NULL};
@@ -19,8 +19,8 @@ static void print_neighbours(sgr_printer *out, const uint8_t *entries, size_t le
     for (size_t at = 0; at < length; at += LCSM_NEIGHBOUR_SIZE) {
         out->open_object(out, NULL);
         out->address(out, "address", entries + at, LCSM_ADDRESS);
-        out->number(out, "lqi_down", entries[at + 2]);
-        out->number(out, "lqi_up", entries[at + 3]);
+        out->number(out, "lqi_down", entries[at + LCSM_NEIGHBOUR_LQI_DOWN]);
+        out->number(out, "lqi_up", entries[at + LCSM_NEIGHBOUR_LQI_UP]);
         out->close(out);
     }
     out->close(out);
@@ -69,7 +69,7 @@ static void print_rreq(sgr_printer *out, const uint8_t *value, size_t length)
     }
 }
 
-static void print_value(sgr_printer *out, uint8_t type, const uint8_t *value, size_t length)
+static void print_value(sgr_printer *out, unsigned type, const uint8_t *value, size_t length)
 {
     if (type >= LCSM_LPSTAMP && type <= LCSM_RRES) {
         out->number(out, "sequence", sgr_lcsm_u16(value));
@@ -109,16 +109,10 @@ static void print_value(sgr_printer *out, uint8_t type, const uint8_t *value, si
 
 static const char *print(const uint8_t *data, size_t length, sgr_printer *out)
 {
-    static const char *const flaws[] = {
-        [LCSM_BAD_ROUTE] = "the route has no end, is too short or is over 100 layers deep",
-        [LCSM_BAD_LENGTH] = "the length field does not match the packet",
-        [LCSM_BAD_TYPE] = "the type is unknown or does not match C/R",
-        [LCSM_BAD_VALUE] = "the value has the wrong size for its type",
-    };
     lcsm_packet packet;
-    lcsm_flaw flaw = sgr_lcsm_read(data, length, &packet);
-    if (flaw != LCSM_SOUND) {
-        return flaws[flaw];
+    const char *flaw = sgr_lcsm_read(data, length, &packet);
+    if (flaw) {
+        return flaw;
     }
     out->address(out, "source", packet.source, LCSM_ADDRESS);
     out->open_list(out, "route");

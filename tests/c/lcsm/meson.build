@@ -1,1 +1,1 @@
-c_tests = ['packet', 'roles']
+c_tests = ['message', 'roles']

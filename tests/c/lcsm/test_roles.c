@@ -1,7 +1,7 @@
 /* An LCSM meter and a concentrator, each alone on a bench. */
 #include "probe.h"
 
-#include "lcsm/packet.h"
+#include "lcsm/message.h"
 
 #include <sgroute/lcsm.h>
 
@@ -45,6 +45,7 @@ static void assert_last_frame(const probe *self, const uint8_t *data, size_t len
 static void stamp(probe *self)
 {
     hear(self, parent, BYTES(0, 1, 0, 3, 0xFF, 0xFF, 1, 3, 0, 4, 0, 7, 9, 9, 1));
+    probe_advance(self, 0);
     assert_last_frame(self, BYTES(0, 3, 0, 2, 0, 1, 0xFF, 0xFF, 2, 4, 0, 3, 0, 7, 0, 0));
     self->frame_count = 0;
 }

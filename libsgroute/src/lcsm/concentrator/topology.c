@@ -1,5 +1,5 @@
 /* The concentrator's picture of the network: each meter's parent, and its backups. */
-#include "lcsm/concentrator.h"
+#include "lcsm/concentrator/concentrator.h"
 
 typedef struct directory_row {
     lcsm_index index;
@@ -10,7 +10,7 @@ void sgr_lcsm_topology_carve(sgr_arena *arena, uint16_t meters)
 {
     sgr_table_carve(arena, offsetof(lcsm_concentrator, topology.by_address),
                     SGR_ROW_SHAPE(directory_row, address, LCSM_ADDRESS, 0), meters);
-    lcsm_meter *places = sgr_arena_take(arena, meters + 1U, sizeof *places);
+    lcsm_place *places = sgr_arena_take(arena, meters + 1U, sizeof *places);
     if (arena->base) {
         ((lcsm_concentrator *)(void *)arena->base)->topology.meters = places;
     }
@@ -18,8 +18,8 @@ void sgr_lcsm_topology_carve(sgr_arena *arena, uint16_t meters)
 
 void sgr_lcsm_topology_start(lcsm_concentrator *self)
 {
-    lcsm_meter *root = sgr_lcsm_at(self, LCSM_ROOT);
-    *root = (lcsm_meter){.parent = LCSM_NONE, .found = true};
+    lcsm_place *root = sgr_lcsm_at(self, LCSM_ROOT);
+    *root = (lcsm_place){.parent = LCSM_NONE, .found = true};
     sgr_copy_address(&self->node, root->address, self->node.address);
     self->topology.count = 1;
     self->topology.first_vacant = LCSM_NONE;
@@ -51,19 +51,19 @@ lcsm_index sgr_lcsm_enrol(lcsm_concentrator *self, const uint8_t *address)
             row->index = topology->first_vacant;
             topology->first_vacant = sgr_lcsm_at(self, row->index)->parent;
         }
-        lcsm_meter *meter = sgr_lcsm_at(self, row->index);
-        *meter = (lcsm_meter){.parent = LCSM_NONE, .told = self->collection.known_count};
+        lcsm_place *meter = sgr_lcsm_at(self, row->index);
+        *meter = (lcsm_place){.parent = LCSM_NONE, .told = self->collection.known_count};
         sgr_copy_address(&self->node, meter->address, address);
     }
     return row->index;
 }
 
-static void remove_offer(lcsm_meter *meter, lcsm_offer *offer)
+static void remove_offer(lcsm_place *meter, lcsm_offer *offer)
 {
     *offer = meter->offers[--meter->offer_count];
 }
 
-static lcsm_offer *offer_from(lcsm_meter *meter, lcsm_index parent)
+static lcsm_offer *offer_from(lcsm_place *meter, lcsm_index parent)
 {
     for (size_t i = 0; i < meter->offer_count; i++) {
         if (meter->offers[i].parent == parent) {
@@ -77,11 +77,11 @@ static void evict_the_lost(lcsm_concentrator *self)
 {
     lcsm_topology *topology = &self->topology;
     for (lcsm_index index = 1; index < topology->count; index++) {
-        lcsm_meter *meter = sgr_lcsm_at(self, index);
+        lcsm_place *meter = sgr_lcsm_at(self, index);
         if (!meter->vacant && !meter->deaf && meter->parent == LCSM_NONE) {
             sgr_table_remove(&topology->by_address,
                              sgr_table_find(&topology->by_address, meter->address));
-            *meter = (lcsm_meter){.vacant = true, .parent = topology->first_vacant};
+            *meter = (lcsm_place){.vacant = true, .parent = topology->first_vacant};
             topology->first_vacant = index;
         }
     }
@@ -94,7 +94,7 @@ void sgr_lcsm_age_topology(lcsm_concentrator *self)
         self->topology.overflowed = false;
     }
     for (lcsm_index index = 1; index < self->topology.count; index++) {
-        lcsm_meter *meter = sgr_lcsm_at(self, index);
+        lcsm_place *meter = sgr_lcsm_at(self, index);
         meter->found = meter->deaf = false;
         for (size_t i = meter->offer_count; i > 0; i--) {
             lcsm_offer *offer = &meter->offers[i - 1];
@@ -131,7 +131,7 @@ static uint32_t worth_keeping(const lcsm_offer *offer)
 
 void sgr_lcsm_add_offer(lcsm_concentrator *self, lcsm_index index, lcsm_index parent, uint8_t lqi)
 {
-    lcsm_meter *meter = sgr_lcsm_at(self, index);
+    lcsm_place *meter = sgr_lcsm_at(self, index);
     const lcsm_offer offer = {.parent = parent, .lqi = lqi, .fresh = true};
     lcsm_offer *place = offer_from(meter, parent);
     if (!place && meter->offer_count < LCSM_OFFERS) {
@@ -174,7 +174,7 @@ static uint32_t worth_using(const lcsm_concentrator *self, const lcsm_offer *off
 uint32_t sgr_lcsm_best_offer(lcsm_concentrator *self, lcsm_index index, bool among_found,
                              lcsm_index *parent)
 {
-    lcsm_meter *meter = sgr_lcsm_at(self, index);
+    lcsm_place *meter = sgr_lcsm_at(self, index);
     uint32_t best = 0;
     meter->too_deep = meter->too_deep && meter->offer_count == 0;
     for (size_t i = 0; i < meter->offer_count; i++) {
@@ -196,7 +196,7 @@ uint32_t sgr_lcsm_best_offer(lcsm_concentrator *self, lcsm_index index, bool amo
 
 static bool use_best_offer(lcsm_concentrator *self, lcsm_index index)
 {
-    lcsm_meter *meter = sgr_lcsm_at(self, index);
+    lcsm_place *meter = sgr_lcsm_at(self, index);
     meter->stamped = false;
     return sgr_lcsm_best_offer(self, index, false, &meter->parent) > 0;
 }
@@ -219,7 +219,7 @@ bool sgr_lcsm_plan(lcsm_concentrator *self, lcsm_index index, lcsm_path *path)
 
 void sgr_lcsm_break_link(lcsm_concentrator *self, lcsm_index index)
 {
-    lcsm_meter *meter = sgr_lcsm_at(self, index);
+    lcsm_place *meter = sgr_lcsm_at(self, index);
     lcsm_offer *offer = offer_from(meter, meter->parent);
     if (offer) {
         remove_offer(meter, offer);
@@ -233,7 +233,7 @@ void sgr_lcsm_shun_weakest(lcsm_concentrator *self, const lcsm_path *path)
     lcsm_offer *weakest = NULL;
     lcsm_index owner = LCSM_NONE;
     for (size_t i = 0; i < path->length; i++) {
-        lcsm_meter *meter = sgr_lcsm_at(self, path->meters[i]);
+        lcsm_place *meter = sgr_lcsm_at(self, path->meters[i]);
         lcsm_offer *offer = offer_from(meter, meter->parent);
         if (offer && meter->offer_count > 1 && (!weakest || offer->lqi < weakest->lqi)) {
             weakest = offer;
@@ -263,10 +263,10 @@ bool sgr_lcsm_next_route(const sgr_node *node, sgr_time now, size_t *cursor, sgr
     const lcsm_concentrator *self = (const lcsm_concentrator *)node;
     while (*cursor < self->topology.count - 1U) {
         lcsm_index index = (lcsm_index)++ * cursor;
-        const lcsm_meter *meter = sgr_lcsm_at(self, index);
+        const lcsm_place *meter = sgr_lcsm_at(self, index);
         lcsm_path path;
         if (sgr_lcsm_trace(self, index, &path) && path.length > 0) {
-            const lcsm_meter *first = sgr_lcsm_at(self, path.meters[path.length - 1]);
+            const lcsm_place *first = sgr_lcsm_at(self, path.meters[path.length - 1]);
             sgr_copy_address(node, route->destination, meter->address);
             sgr_copy_address(node, route->next_hop, first->address);
             sgr_copy_address(node, route->parent, sgr_lcsm_at(self, meter->parent)->address);

@@ -1,5 +1,5 @@
 /* A concentrator's life: memory, start, timers, and what it does with each frame. */
-#include "lcsm/concentrator.h"
+#include "lcsm/concentrator/concentrator.h"
 
 enum {
     SAVED_TAG = 'C',
@@ -40,7 +40,8 @@ static void hear_response(lcsm_concentrator *self, const lcsm_packet *packet, co
         sgr_lcsm_take_readings(self, items, length, packet->source, sender, hops);
     } else if (packet->type == LCSM_NLREP && from != LCSM_NONE) {
         for (size_t at = 0; at < length; at += LCSM_NEIGHBOUR_SIZE) {
-            sgr_lcsm_hear_link(self, from, items + at, items[at + 2], items[at + 3]);
+            sgr_lcsm_hear_link(self, from, items + at, items[at + LCSM_NEIGHBOUR_LQI_DOWN],
+                               items[at + LCSM_NEIGHBOUR_LQI_UP]);
         }
     }
     sgr_lcsm_job_response(self, from, packet);
@@ -50,7 +51,7 @@ static bool receive(sgr_node *node, const sgr_frame *frame)
 {
     lcsm_concentrator *self = (lcsm_concentrator *)node;
     lcsm_packet packet;
-    if (sgr_lcsm_read(frame->data, frame->length, &packet) != LCSM_SOUND) {
+    if (sgr_lcsm_read(frame->data, frame->length, &packet)) {
         return false;
     }
     if (packet.type == LCSM_DFREAD) {
@@ -71,8 +72,7 @@ static bool receive(sgr_node *node, const sgr_frame *frame)
 static void sent(sgr_node *node, const sgr_frame *frame, const sgr_outcome *outcome)
 {
     lcsm_packet packet;
-    if (outcome->loss != SGR_LOSS_NONE &&
-        sgr_lcsm_read(frame->data, frame->length, &packet) == LCSM_SOUND) {
+    if (outcome->loss != SGR_LOSS_NONE && !sgr_lcsm_read(frame->data, frame->length, &packet)) {
         sgr_lcsm_job_link_lost((lcsm_concentrator *)node, &packet, outcome->loss);
     }
 }
@@ -107,24 +107,6 @@ static void become_root(sgr_node *node)
     sgr_timer_start(node, &((lcsm_concentrator *)node)->discovery.timer, 0);
 }
 
-static const char *problem(const sgr_setup *setup)
-{
-    const sgr_lcsm_config *config = setup->config;
-    if (!sgr_lcsm_address_valid(setup)) {
-        return SGR_WHY("address needs 2 octets, not FFFF");
-    }
-    if (config->meters == 0 || config->meters == UINT16_MAX) {
-        return SGR_WHY("meters must be from 1 to 65,534");
-    }
-    if (config->max_layers == 0 || config->max_layers > LCSM_MAX_LAYERS) {
-        return SGR_WHY("max_layers must be from 1 to 100");
-    }
-    if (!config->hop_timeout_ms || !config->repair_delay_ms || !config->nreq_copies) {
-        return SGR_WHY("hop_timeout, repair_delay or nreq_copies is 0");
-    }
-    return NULL;
-}
-
 static void layout(sgr_arena *arena, const sgr_setup *setup)
 {
     const sgr_lcsm_config *config = setup->config;
@@ -134,7 +116,7 @@ static void layout(sgr_arena *arena, const sgr_setup *setup)
     sgr_queue_carve(arena, offsetof(lcsm_concentrator, commands), config->held_bytes);
     if (arena->base) {
         lcsm_concentrator *self = (void *)arena->base;
-        self->scratch = memset(scratch, 0, setup->mtu ? setup->mtu : DEFAULT_MTU);
+        self->scratch = scratch;
         self->discovery.order = order;
     }
 }
@@ -171,7 +153,7 @@ const sgr_protocol *sgr_lcsm_concentrator(void)
         .config_size = sizeof(sgr_lcsm_config),
         .state_size = sizeof(lcsm_concentrator),
         .defaults = SGR_DEFAULTS(sgr_lcsm_defaults),
-        .problem = problem,
+        .problem = sgr_lcsm_concentrator_problem,
         .layout = layout,
         .start = start,
         .stop = stop,

@@ -1,5 +1,5 @@
 /* Collection rounds, and the readings that they and polls bring in. */
-#include "lcsm/concentrator.h"
+#include "lcsm/concentrator/concentrator.h"
 
 bool sgr_lcsm_collection_next(lcsm_concentrator *self)
 {
@@ -16,7 +16,7 @@ bool sgr_lcsm_collection_next(lcsm_concentrator *self)
     }
     while (collection->next < self->topology.count) {
         lcsm_index index = collection->next++;
-        lcsm_meter *meter = sgr_lcsm_at(self, index);
+        lcsm_place *meter = sgr_lcsm_at(self, index);
         /* A poll has emptied it as well as this round would. */
         bool polled = meter->polled;
         meter->polled = false;
@@ -42,7 +42,7 @@ static uint32_t fingerprint(const uint8_t *reading)
 }
 
 /* Remembers a reading, and returns false if it has been here before. */
-static bool is_new(lcsm_meter *origin, const uint8_t *reading)
+static bool is_new(lcsm_place *origin, const uint8_t *reading)
 {
     uint32_t *known = &origin->fingerprints[reading[LCSM_READING_NUMBER] % LCSM_REMEMBERED];
     uint32_t before = *known;
@@ -50,7 +50,7 @@ static bool is_new(lcsm_meter *origin, const uint8_t *reading)
     return *known != before;
 }
 
-static void note_deaf_reading(lcsm_concentrator *self, lcsm_meter *origin, const uint8_t *reading)
+static void note_deaf_reading(lcsm_concentrator *self, lcsm_place *origin, const uint8_t *reading)
 {
     lcsm_collection *collection = &self->collection;
     memcpy(collection->known[collection->known_count++ % LCSM_KNOWN], reading, LCSM_READING_NAME);
@@ -71,7 +71,7 @@ static void take_reading(lcsm_concentrator *self, const uint8_t *reading, sgr_pa
     /* With no room to remember it, a reading is still better delivered twice than never. */
     lcsm_index index = sgr_lcsm_enrol(self, reading);
     if (index != LCSM_NONE) {
-        lcsm_meter *origin = sgr_lcsm_at(self, index);
+        lcsm_place *origin = sgr_lcsm_at(self, index);
         if (!is_new(origin, reading)) {
             sgr_drop(&self->node, packet, SGR_LOSS_DUPLICATE);
             return;
@@ -98,7 +98,7 @@ void sgr_lcsm_take_readings(lcsm_concentrator *self, const uint8_t *readings, si
     }
 }
 
-void sgr_lcsm_write_known(const lcsm_concentrator *self, const lcsm_meter *meter, size_t room,
+void sgr_lcsm_write_known(const lcsm_concentrator *self, const lcsm_place *meter, size_t room,
                           sgr_writer *value)
 {
     const lcsm_collection *collection = &self->collection;

@@ -1,7 +1,7 @@
 /* LCSM's codec. */
 #include "check.h"
 
-#include "lcsm/packet.h"
+#include "lcsm/message.h"
 
 #include <stdlib.h>
 
@@ -51,7 +51,7 @@ TEST(packets_survive_a_round_trip_and_no_prefix_of_one_is_sound)
         lcsm_packet written;
         lcsm_packet read;
         size_t length = random_rreq(&seed, addresses, &written, bytes);
-        assert_int_equal(sgr_lcsm_read(bytes, length, &read), LCSM_SOUND);
+        assert_null(sgr_lcsm_read(bytes, length, &read));
         assert_int_equal(read.route_octets, written.route_octets);
         assert_memory_equal(read.source, addresses, 2 + read.route_octets);
         assert_int_equal(read.sender_layer, written.sender_layer);
@@ -64,7 +64,7 @@ TEST(packets_survive_a_round_trip_and_no_prefix_of_one_is_sound)
             if (!prefix) {
                 abort();
             }
-            assert_int_not_equal(sgr_lcsm_read(memcpy(prefix, bytes, cut), cut, &read), LCSM_SOUND);
+            assert_non_null(sgr_lcsm_read(memcpy(prefix, bytes, cut), cut, &read));
             free(prefix);
         }
     }

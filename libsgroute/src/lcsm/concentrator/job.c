@@ -3,7 +3,7 @@
  * LCSM has no error packet, so silence is all that the concentrator sees of a broken link. It finds
  * the break by stamping the route's meters from the top down, and moves the first that does not
  * acknowledge to a backup. */
-#include "lcsm/concentrator.h"
+#include "lcsm/concentrator/concentrator.h"
 
 enum {
     MOST_SETBACKS = 2 * LCSM_OFFERS,
@@ -35,13 +35,22 @@ static void finish(lcsm_concentrator *self, sgr_loss loss)
     *job = (lcsm_job){0};
 }
 
+/* The value lies in `scratch`, which has room for C/R after it. */
+static sgr_loss transmit(lcsm_concentrator *self, lcsm_packet *command)
+{
+    command->source = self->node.address;
+    command->value = self->scratch;
+    self->scratch[command->length] = LCSM_COMMAND;
+    return sgr_lcsm_transmit(&self->node, command);
+}
+
 static void listen_at_root(lcsm_concentrator *self)
 {
     sgr_writer value = sgr_writer_of(self->scratch, LCSM_NREQ_SIZE);
     sgr_lcsm_write_nreq(self, &value);
-    lcsm_packet packet = {.source = self->node.address, .length = value.length, .type = LCSM_NREQ};
+    lcsm_packet packet = {.length = value.length, .type = LCSM_NREQ};
     for (size_t copy = 0; copy < self->config.nreq_copies; copy++) {
-        sgr_lcsm_originate(&self->node, &packet, value.start);
+        transmit(self, &packet);
     }
     self->job.asked = LCSM_NREQ;
     sgr_timer_start(&self->node, &self->job.timer,
@@ -59,7 +68,7 @@ void sgr_lcsm_job_keep_listening(lcsm_concentrator *self)
 static void write_rreq(lcsm_concentrator *self, sgr_writer *value)
 {
     lcsm_job *job = &self->job;
-    lcsm_meter *meter = sgr_lcsm_at(self, job->target);
+    lcsm_place *meter = sgr_lcsm_at(self, job->target);
     size_t payload = job->command ? job->command->length : 0;
     size_t needed = LCSM_RREQ_SIZE + payload;
     if (!meter->unanswered) {
@@ -120,7 +129,7 @@ static void ask(lcsm_concentrator *self, const lcsm_path *path, size_t position)
     size_t hops = path->length - position;
     uint8_t route[LCSM_MAX_LAYERS * LCSM_ADDRESS];
     for (size_t hop = 0; hop < hops; hop++) {
-        const lcsm_meter *meter = sgr_lcsm_at(self, path->meters[path->length - 1 - hop]);
+        const lcsm_place *meter = sgr_lcsm_at(self, path->meters[path->length - 1 - hop]);
         sgr_copy_address(&self->node, route + (hop * LCSM_ADDRESS), meter->address);
     }
     size_t overhead = ((hops + 1) * LCSM_ADDRESS) + LCSM_AFTER_ROUTE + 1;
@@ -133,7 +142,6 @@ static void ask(lcsm_concentrator *self, const lcsm_path *path, size_t position)
         return;
     }
     lcsm_packet packet = {
-        .source = self->node.address,
         .route = route,
         .route_octets = hops * LCSM_ADDRESS,
         .length = value.length,
@@ -143,7 +151,7 @@ static void ask(lcsm_concentrator *self, const lcsm_path *path, size_t position)
         sgr_saturating_mul(self->config.hop_timeout_ms, (uint32_t)hops + 1), own_ms);
     job->link_loss = SGR_LOSS_NONE;
     await_response(self, job->patience_ms);
-    sgr_loss loss = sgr_lcsm_originate(&self->node, &packet, value.start);
+    sgr_loss loss = transmit(self, &packet);
     if (loss != SGR_LOSS_NONE) {
         lose_first_hop(self, loss);
     }
@@ -175,9 +183,7 @@ static void proceed(lcsm_concentrator *self)
     ask(self, &path, 0);
 }
 
-/* A command that waited for a new route keeps its number, so the meter can tell that it is a
- * repeat.
- */
+/* A command that waited for a new route keeps its number, so the meter sees a repeat. */
 static uint16_t number_for(lcsm_concentrator *self, lcsm_command *command)
 {
     if (!command) {
@@ -207,7 +213,7 @@ void sgr_lcsm_job_begin(lcsm_concentrator *self, uint8_t type, lcsm_index target
 static void hear_rres(lcsm_concentrator *self, bool more)
 {
     lcsm_job *job = &self->job;
-    lcsm_meter *meter = sgr_lcsm_at(self, job->target);
+    lcsm_place *meter = sgr_lcsm_at(self, job->target);
     meter->unanswered = false;
     meter->told = job->known_count;
     if (job->command) {
@@ -236,7 +242,7 @@ void sgr_lcsm_job_response(lcsm_concentrator *self, lcsm_index from, const lcsm_
             job->tries = 0;
             proceed(self);
         }
-    } else if (packet->type != job->type + 1 || from != job->target || sequence != job->sequence) {
+    } else if (packet->type != job->type + 1U || from != job->target || sequence != job->sequence) {
         return;
     } else if (packet->type == LCSM_RRES) {
         hear_rres(self, more);

@@ -1,5 +1,5 @@
 /* The host's polls and commands, while they wait for their turn or for a route. */
-#include "lcsm/concentrator.h"
+#include "lcsm/concentrator/concentrator.h"
 
 enum {
     /* An RREQ to a neighbour, without its payload. */

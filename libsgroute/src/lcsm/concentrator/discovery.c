@@ -1,7 +1,7 @@
 /* Layer-by-layer discovery. Each meter of a layer is asked for its neighbours, and those that
  * answered over a good link are stamped as the next layer. A stamped meter answers no more, so the
  * work grows with the number of meters and not with the number of links. */
-#include "lcsm/concentrator.h"
+#include "lcsm/concentrator/concentrator.h"
 
 enum {
     MOST_DOUBLINGS = 16,
@@ -62,7 +62,7 @@ static void end(lcsm_concentrator *self)
 
 static void adopt(lcsm_concentrator *self, lcsm_index index)
 {
-    lcsm_meter *meter = sgr_lcsm_at(self, index);
+    lcsm_place *meter = sgr_lcsm_at(self, index);
     if (sgr_lcsm_best_offer(self, index, true, &meter->parent) > 0) {
         meter->found = true;
         meter->stamped = false;
@@ -70,7 +70,7 @@ static void adopt(lcsm_concentrator *self, lcsm_index index)
     }
 }
 
-static size_t good_offers(const lcsm_concentrator *self, const lcsm_meter *meter)
+static size_t good_offers(const lcsm_concentrator *self, const lcsm_place *meter)
 {
     size_t count = 0;
     for (size_t i = 0; i < meter->offer_count; i++) {
@@ -86,7 +86,7 @@ void sgr_lcsm_hear_link(lcsm_concentrator *self, lcsm_index asker, const uint8_t
     if (index == LCSM_NONE || index == asker) {
         return;
     }
-    const lcsm_meter *meter = sgr_lcsm_at(self, index);
+    const lcsm_place *meter = sgr_lcsm_at(self, index);
     self->discovery.answers = (uint16_t)sgr_min(self->discovery.answers + 1U, UINT16_MAX);
     sgr_lcsm_at(self, asker)->was_answered = true;
     sgr_lcsm_add_offer(self, index, asker, (uint8_t)sgr_min(lqi_down, lqi_up));
@@ -100,7 +100,7 @@ void sgr_lcsm_hear_link(lcsm_concentrator *self, lcsm_index asker, const uint8_t
 static void adopt_good_links(lcsm_concentrator *self)
 {
     for (lcsm_index index = 1; index < self->topology.count; index++) {
-        const lcsm_meter *meter = sgr_lcsm_at(self, index);
+        const lcsm_place *meter = sgr_lcsm_at(self, index);
         if (!meter->found && good_offers(self, meter) > 0) {
             adopt(self, index);
         }
@@ -159,7 +159,7 @@ static void next_layer(lcsm_concentrator *self)
 static void explore(lcsm_concentrator *self, lcsm_index index)
 {
     lcsm_discovery *discovery = &self->discovery;
-    lcsm_meter *meter = sgr_lcsm_at(self, index);
+    lcsm_place *meter = sgr_lcsm_at(self, index);
     discovery->expected = discovery->answers;
     if (discovery->pass > 1 && meter->was_answered) {
         discovery->expected =
@@ -197,7 +197,7 @@ void sgr_lcsm_discovery_stamped(lcsm_concentrator *self, bool succeeded)
         return;
     }
     /* It may yet answer another parent. Its offers go, or it would be adopted again for ever. */
-    lcsm_meter *meter = sgr_lcsm_at(self, discovery->order[discovery->stamped]);
+    lcsm_place *meter = sgr_lcsm_at(self, discovery->order[discovery->stamped]);
     meter->found = false;
     meter->parent = LCSM_NONE;
     meter->offer_count = 0;

@@ -25,7 +25,7 @@ typedef struct lcsm_offer {
     bool fresh;  /* reported in the latest discovery */
 } lcsm_offer;
 
-typedef struct lcsm_meter {
+typedef struct lcsm_place {
     uint32_t fingerprints[LCSM_REMEMBERED]; /* by reading number */
     lcsm_offer offers[LCSM_OFFERS];
     lcsm_index parent;     /* in a vacant place, the next vacant one */
@@ -41,11 +41,11 @@ typedef struct lcsm_meter {
     bool deaf;       /* a neighbour has brought its reading since the last discovery began */
     bool too_deep;
     bool was_answered; /* its last NREQ */
-} lcsm_meter;
+} lcsm_place;
 
 typedef struct lcsm_topology {
     sgr_table by_address;
-    lcsm_meter *meters;
+    lcsm_place *meters;
     lcsm_index count; /* places used so far, with the root's */
     lcsm_index first_vacant;
     bool overflowed; /* since the last discovery began */
@@ -132,7 +132,7 @@ typedef struct lcsm_concentrator {
     bool review; /* a waiting command may be ready, or hopeless */
 } lcsm_concentrator;
 
-static inline lcsm_meter *sgr_lcsm_at(const lcsm_concentrator *self, lcsm_index index)
+static inline lcsm_place *sgr_lcsm_at(const lcsm_concentrator *self, lcsm_index index)
 {
     return &self->topology.meters[index];
 }
@@ -190,7 +190,7 @@ bool sgr_lcsm_collection_next(lcsm_concentrator *self);
 void sgr_lcsm_take_readings(lcsm_concentrator *self, const uint8_t *readings, size_t length,
                             const uint8_t *carrier, const uint8_t *sender, uint8_t hops);
 /* Writes the count and the names of deaf readings that a meter has not been told of. */
-void sgr_lcsm_write_known(const lcsm_concentrator *self, const lcsm_meter *meter, size_t room,
+void sgr_lcsm_write_known(const lcsm_concentrator *self, const lcsm_place *meter, size_t room,
                           sgr_writer *value);
 
 /* commands.c */

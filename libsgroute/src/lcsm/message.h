@@ -1,10 +1,10 @@
 /* LCSM's packets (the paper's figure 2). docs/protocols/lcsm.md gives the widths and codes. */
-#ifndef SGR_LCSM_PACKET_H
-#define SGR_LCSM_PACKET_H
+#ifndef SGR_LCSM_MESSAGE_H
+#define SGR_LCSM_MESSAGE_H
 
 #include "core/bytes.h"
 
-/* Each command is followed by its response. */
+/* Each command is odd, and followed by its response. */
 typedef enum lcsm_type {
     LCSM_NREQ = 1,
     LCSM_NRES,
@@ -20,7 +20,13 @@ typedef enum lcsm_type {
 enum {
     LCSM_ADDRESS = 2,
     LCSM_MAX_LAYERS = 100,
-    LCSM_AFTER_ROUTE = 6, /* EOR, sender layer, type and length */
+
+    /* Offsets from the EOR. */
+    LCSM_FIELD_LAYER = 2,
+    LCSM_FIELD_TYPE = 3,
+    LCSM_FIELD_LENGTH = 4,
+    LCSM_AFTER_ROUTE = 6,
+
     LCSM_HEADER_MAX = (LCSM_ADDRESS * (1 + LCSM_MAX_LAYERS)) + LCSM_AFTER_ROUTE,
 };
 
@@ -44,6 +50,9 @@ enum {
 
     LCSM_RESPONSE_FLAGS = 2,
     LCSM_RESPONSE_SIZE = 3, /* before neighbours or readings */
+
+    LCSM_NEIGHBOUR_LQI_DOWN = 2,
+    LCSM_NEIGHBOUR_LQI_UP = 3,
     LCSM_NEIGHBOUR_SIZE = 4,
 
     LCSM_READING_NUMBER = 2,
@@ -52,10 +61,17 @@ enum {
     LCSM_READING_LENGTH = 5,
     LCSM_READING_SIZE = 7, /* before the payload */
 
-    /* An RRES without its readings. */
-    LCSM_RRES_OVERHEAD = (3 * LCSM_ADDRESS) + LCSM_AFTER_ROUTE + LCSM_RESPONSE_SIZE + 1,
+    /* A response without neighbours or readings. */
+    LCSM_RESPONSE_OVERHEAD = (3 * LCSM_ADDRESS) + LCSM_AFTER_ROUTE + LCSM_RESPONSE_SIZE + 1,
 };
 
+/* C/R */
+enum {
+    LCSM_RESPONSE = 0,
+    LCSM_COMMAND = 1,
+};
+
+/* Flags */
 enum {
     LCSM_MORE = 1,       /* response: the meter has more to tell */
     LCSM_AGAIN = 1,      /* RREQ: the last one to this meter went unanswered */
@@ -68,17 +84,9 @@ typedef struct lcsm_packet {
     const uint8_t *value; /* the C/R octet follows it */
     size_t route_octets;
     size_t length;
-    uint8_t sender_layer;
-    uint8_t type;
+    unsigned sender_layer;
+    unsigned type; /* an lcsm_type */
 } lcsm_packet;
-
-typedef enum lcsm_flaw {
-    LCSM_SOUND = 0,
-    LCSM_BAD_ROUTE,
-    LCSM_BAD_LENGTH,
-    LCSM_BAD_TYPE,
-    LCSM_BAD_VALUE,
-} lcsm_flaw;
 
 /* Two octets as they lie in memory. Good for copying and for equality, on any byte order. */
 typedef uint16_t lcsm_pair;
@@ -93,6 +101,11 @@ static inline lcsm_pair sgr_lcsm_pair(const uint8_t *bytes)
 static inline void sgr_lcsm_put_pair(uint8_t *bytes, lcsm_pair pair)
 {
     memcpy(bytes, &pair, sizeof pair);
+}
+
+static inline void sgr_lcsm_copy_pair(uint8_t *to, const uint8_t *from)
+{
+    sgr_lcsm_put_pair(to, sgr_lcsm_pair(from));
 }
 
 static inline uint16_t sgr_lcsm_u16(const uint8_t *bytes)
@@ -113,15 +126,15 @@ static inline uint32_t sgr_lcsm_spread_ms(const uint8_t *nreq)
            field[3];
 }
 
-static inline bool sgr_lcsm_is_command(uint8_t type)
+static inline bool sgr_lcsm_is_command(unsigned type)
 {
-    return type % 2 == 1 && type != LCSM_DFREAD;
+    const unsigned commands =
+        1U << LCSM_NREQ | 1U << LCSM_LPSTAMP | 1U << LCSM_GETN | 1U << LCSM_RREQ;
+    return (commands >> type) & 1U;
 }
 
-static inline size_t sgr_lcsm_reading_size(const uint8_t *reading)
-{
-    return LCSM_READING_SIZE + (size_t)sgr_lcsm_u16(reading + LCSM_READING_LENGTH);
-}
+/* With its fixed fields. That could wrap a 16-bit size_t. */
+uint32_t sgr_lcsm_reading_size(const uint8_t *reading);
 
 /* Where an RREQ's payload starts in its value. */
 static inline size_t sgr_lcsm_payload_offset(const uint8_t *rreq)
@@ -129,10 +142,22 @@ static inline size_t sgr_lcsm_payload_offset(const uint8_t *rreq)
     return LCSM_RREQ_SIZE + ((size_t)rreq[LCSM_RREQ_KNOWN_COUNT] * LCSM_READING_NAME);
 }
 
-/* A sound packet can be walked without further checks. It points into `data`. */
-lcsm_flaw sgr_lcsm_read(const uint8_t *data, size_t length, lcsm_packet *packet);
+/* Null, or a phrase that says what is malformed. A sound packet points into `data`, and can be
+ * walked without further checks. */
+const char *sgr_lcsm_read(const uint8_t *data, size_t length, lcsm_packet *packet);
 
 /* Writes all that precedes the value, and returns its length. */
-size_t sgr_lcsm_write_header(const lcsm_packet *packet, uint8_t header[LCSM_HEADER_MAX]);
+static inline size_t sgr_lcsm_write_header(const lcsm_packet *packet,
+                                           uint8_t header[LCSM_HEADER_MAX])
+{
+    sgr_lcsm_copy_pair(header, packet->source);
+    sgr_copy(header + LCSM_ADDRESS, packet->route, packet->route_octets);
+    uint8_t *fields = header + LCSM_ADDRESS + packet->route_octets;
+    sgr_lcsm_put_pair(fields, LCSM_NOBODY);
+    fields[LCSM_FIELD_LAYER] = (uint8_t)packet->sender_layer;
+    fields[LCSM_FIELD_TYPE] = (uint8_t)packet->type;
+    sgr_lcsm_put_u16(fields + LCSM_FIELD_LENGTH, packet->length);
+    return LCSM_ADDRESS + packet->route_octets + LCSM_AFTER_ROUTE;
+}
 
 #endif
