@@ -17,7 +17,7 @@ const uint8_t *sgr_olsr_next_hop(const sgr_node *node, sgr_time now, const sgr_p
     if (!path) {
         path = sgr_olsr_path_to_network(self, now, destination);
     }
-    return path ? self->links[self->peers[path->first].link].address : NULL;
+    return path ? self->links[self->directory[path->first].link].address : NULL;
 }
 
 /* Networks are left out, because an sgr_route has no prefix length. */

@@ -73,7 +73,7 @@ void sgr_olsr_receive_hello(olsr *self, olsr_link *link, const olsr_message *hel
     if (link->mentioned) {
         note_selector(self, link);
     }
-    if (sgr_olsr_update_list(self, sgr_olsr_hello_list(self, link->slot), hello, digest)) {
+    if (sgr_olsr_update_list(self, link->slot, hello, digest)) {
         self->mprs_valid_until = 0;
         sgr_olsr_arcs_changed(self, link->slot);
     }

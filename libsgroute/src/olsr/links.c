@@ -1,4 +1,5 @@
 /* The link set: who gets a place in it, and what follows when a link comes or goes. */
+#include "olsr/prefetch.h"
 #include "olsr/router.h"
 
 void sgr_olsr_links_changed(olsr *self)
@@ -19,7 +20,7 @@ void sgr_olsr_notice_link(olsr *self, olsr_link *link)
     link->failures = 0;
     if (!symmetric) {
         link->selector_until = 0;
-        sgr_olsr_clear_list(sgr_olsr_hello_list(self, link->slot));
+        sgr_olsr_clear_list(&self->hello_lists[link->slot]);
     }
     sgr_olsr_links_changed(self);
     sgr_olsr_stir(self);
@@ -33,8 +34,8 @@ static void remove_link(olsr *self, olsr_link *link)
     self->advertised_changed = self->advertised_changed || link->advertised;
     uint16_t slot = link->slot;
     *link = self->links[--self->link_count];
-    self->peers[link->slot].link = (uint16_t)(link - self->links);
-    self->peers[slot].link = OLSR_NO_LINK;
+    self->directory[link->slot].link = (uint16_t)(link - self->links);
+    self->directory[slot].link = OLSR_NO_LINK;
 }
 
 static bool has_symmetric_neighbour(const olsr_message *hello)
@@ -86,7 +87,7 @@ olsr_link *sgr_olsr_add_link(olsr *self, uint32_t address, const olsr_message *h
         sgr_count_table_full(&self->node);
         return NULL;
     }
-    self->peers[slot].link = self->link_count;
+    self->directory[slot].link = self->link_count;
     olsr_link *link = &self->links[self->link_count++];
     /* Long enough for the link to turn symmetric and for a gateway to be heard through it. */
     uint32_t trial_ms = self->config.neighbour_hold_ms + (2 * self->config.hna_interval_ms);
@@ -97,6 +98,7 @@ olsr_link *sgr_olsr_add_link(olsr *self, uint32_t address, const olsr_message *h
 
 void sgr_olsr_review_links(olsr *self)
 {
+    sgr_olsr_prefetch(self->links, self->link_count * sizeof *self->links);
     for (size_t i = self->link_count; i-- > 0;) {
         olsr_link *link = &self->links[i];
         if (!sgr_olsr_alive(self, link->until)) {

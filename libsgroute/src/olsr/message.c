@@ -33,18 +33,25 @@ static const char *groups_problem(const uint8_t *at, size_t left, size_t entry_s
     return NULL;
 }
 
+static const char *tc_problem(size_t length, size_t entry_size)
+{
+    bool whole = length >= OLSR_BODY_HEADER && (length - OLSR_BODY_HEADER) % entry_size == 0;
+    return whole ? NULL : SGR_WHY("a TC ends inside a field");
+}
+
 static const char *body_problem(uint8_t type, const uint8_t *body, size_t length)
 {
-    size_t entry_size = sgr_olsr_entry_size(type);
-    if (sgr_olsr_is_tc(type)) {
-        bool whole =
-            length >= OLSR_BODY_HEADER && ((length - OLSR_BODY_HEADER) & (entry_size - 1)) == 0;
-        return whole ? NULL : SGR_WHY("a TC ends inside a field");
+    if (type == OLSR_LQ_TC) {
+        return tc_problem(length, sgr_olsr_entry_size(OLSR_LQ_TC));
+    }
+    if (type == OLSR_TC) {
+        return tc_problem(length, sgr_olsr_entry_size(OLSR_TC));
     }
     if (sgr_olsr_is_hello(type)) {
         return length < OLSR_BODY_HEADER
                    ? SGR_WHY("a HELLO ends inside its header")
-                   : groups_problem(body + OLSR_BODY_HEADER, length - OLSR_BODY_HEADER, entry_size);
+                   : groups_problem(body + OLSR_BODY_HEADER, length - OLSR_BODY_HEADER,
+                                    sgr_olsr_entry_size(type));
     }
     if (type == OLSR_HNA && length % OLSR_NETWORK != 0) {
         return SGR_WHY("an HNA ends inside a network");
@@ -84,15 +91,22 @@ const char *sgr_olsr_packet_problem(const uint8_t *packet, size_t length)
     return NULL;
 }
 
-/* Each step is reversible, so bodies that differ in one word get different sums. */
+static uint64_t absorb(uint64_t sum, uint64_t word)
+{
+    return ((sum << 29U | sum >> 35U) ^ word) * UINT64_C(0x9E3779B97F4A7C15);
+}
+
+/* The high half of a product is the well mixed one. */
 uint32_t sgr_olsr_digest(const olsr_message *message)
 {
-    uint32_t sum = (uint32_t)message->size << 8U | message->type;
-    for (size_t at = OLSR_MESSAGE_HEADER; at + 4 <= message->size; at += 4) {
-        sum =
-            ((sum << 13U | sum >> 19U) ^ sgr_olsr_u32(message->bytes + at)) * UINT32_C(0x9E3779B1);
+    const uint8_t *at = sgr_olsr_body(message);
+    size_t left = message->size - OLSR_MESSAGE_HEADER;
+    uint64_t sum = absorb(message->type, message->size);
+    for (; left >= 8; left -= 8, at += 8) {
+        sum = absorb(sum, (uint64_t)sgr_olsr_u32(at) << 32U | sgr_olsr_u32(at + 4));
     }
-    return sum ? sum : 1;
+    sum = absorb(sum, left >= 4 ? sgr_olsr_u32(at) : 0);
+    return sgr_max((uint32_t)(sum >> 32U), 1);
 }
 
 void sgr_olsr_begin_packet(sgr_writer *writer)
@@ -140,10 +154,12 @@ void sgr_olsr_write_body_number(sgr_writer *writer, uint16_t number)
 
 void sgr_olsr_write_entry(sgr_writer *writer, const olsr_entry *entry)
 {
-    sgr_write_u32(writer, entry->address);
-    if (entry->has_quality) {
-        sgr_write_bytes(writer, (const uint8_t *)&entry->quality, sizeof entry->quality);
+    uint8_t octets[OLSR_ADDRESS + sizeof entry->quality];
+    for (size_t i = 0; i < OLSR_ADDRESS; i++) {
+        octets[i] = (uint8_t)(entry->address >> (24U - (8U * i)));
     }
+    memcpy(octets + OLSR_ADDRESS, &entry->quality, sizeof entry->quality);
+    sgr_write_bytes(writer, octets, entry->has_quality ? sizeof octets : OLSR_ADDRESS);
 }
 
 void sgr_olsr_copy_message(sgr_writer *writer, const olsr_message *message)

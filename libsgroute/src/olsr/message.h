@@ -14,6 +14,7 @@ enum {
     OLSR_BODY_HEADER = 4, /* of a HELLO, a TC or a probe */
     OLSR_GROUP_HEADER = 4,
     OLSR_NETWORK = 8,
+    OLSR_LQ_FULL = 255,
 };
 
 /* The longest time that Vtime and Htime can hold (section 18.3). */

@@ -3,28 +3,26 @@
  * A neighbour covers a router only if the way through it costs at most a quarter more than the
  * cheapest way of one or two hops. Otherwise the longest, weakest links would be the ones that
  * carry floods and appear in TCs. When every link costs the same, this is the RFC's rule. */
+#include "olsr/prefetch.h"
 #include "olsr/router.h"
-
-#define SEVERAL UINT16_MAX
-
-/* The arcs from a neighbour that may be an MPR; none for any other link. */
-typedef struct span {
-    const olsr_arc *at;
-    const olsr_arc *end;
-} span;
 
 static bool usable(const olsr *self, const olsr_link *link)
 {
     return sgr_olsr_symmetric(self, link) && link->cost != OLSR_UNUSABLE;
 }
 
-static span arcs_from(const olsr *self, const olsr_link *link)
+/* Whether a neighbour may be an MPR, and has reported any link. */
+static bool relays(const olsr *self, const olsr_link *link)
 {
-    const olsr_list *list = sgr_olsr_hello_list(self, link->slot);
-    bool relays = usable(self, link) && link->willingness != OLSR_WILL_NEVER &&
-                  sgr_olsr_alive(self, list->until);
-    const olsr_arc *first = &self->arcs[list->start];
-    return (span){first, relays ? first + list->count : first};
+    const olsr_list *list = &self->hello_lists[link->slot];
+    return usable(self, link) && link->willingness != OLSR_WILL_NEVER && list->count > 0 &&
+           sgr_olsr_alive(self, list->until);
+}
+
+static olsr_span arcs_from(const olsr *self, const olsr_link *link)
+{
+    return relays(self, link) ? sgr_olsr_span(self, &self->hello_lists[link->slot], self->node.now)
+                              : (olsr_span){self->arcs, self->arcs, UINT32_MAX};
 }
 
 static uint32_t with_slack(uint32_t cost)
@@ -37,8 +35,7 @@ static inline bool covers(const olsr *self, const olsr_link *link, const olsr_ar
 {
     uint32_t limit = self->marks[arc->to].limit;
     /* An MPR gets the slack twice, so that noise in the costs does not unseat it. */
-    return (uint32_t)link->cost + arc->cost <= (link->was_mpr ? with_slack(limit) : limit) &&
-           (arc->until == OLSR_WITH_LIST || sgr_olsr_alive(self, arc->until));
+    return (uint32_t)link->cost + arc->cost <= (link->was_mpr ? with_slack(limit) : limit);
 }
 
 static void set_limits(olsr *self)
@@ -47,17 +44,16 @@ static void set_limits(olsr *self)
     sgr_expiry valid_until = UINT32_MAX;
     olsr_link *end = self->links + self->link_count;
     for (const olsr_link *link = self->links; link < end; link++) {
-        span arcs = arcs_from(self, link);
-        if (arcs.at < arcs.end) {
-            valid_until = sgr_min(valid_until, sgr_olsr_hello_list(self, link->slot)->until);
+        if (!relays(self, link)) {
+            continue;
         }
+        olsr_span arcs = arcs_from(self, link);
+        valid_until =
+            sgr_min(valid_until, sgr_min(arcs.until, self->hello_lists[link->slot].until));
         for (const olsr_arc *arc = arcs.at; arc < arcs.end; arc++) {
-            if (sgr_olsr_alive(self, arc->until)) {
-                uint32_t *limit = &self->marks[arc->to].limit;
-                /* Less one, so that the zero of a router not yet seen is the largest. */
-                *limit = sgr_min(*limit - 1, with_slack((uint32_t)link->cost + arc->cost) - 1) + 1;
-                valid_until = sgr_min(valid_until, arc->until);
-            }
+            uint32_t *limit = &self->marks[arc->to].limit;
+            /* Less one, so that the zero of a router not yet seen is the largest. */
+            *limit = sgr_min(*limit - 1, with_slack((uint32_t)link->cost + arc->cost) - 1) + 1;
         }
     }
     for (const olsr_link *link = self->links; link < end; link++) {
@@ -72,16 +68,17 @@ static void set_limits(olsr *self)
 static void count_providers(olsr *self)
 {
     for (olsr_link *link = self->links; link < self->links + self->link_count; link++) {
-        span arcs = arcs_from(self, link);
-        uint16_t number = (uint16_t)(link - self->links + 1);
+        olsr_span arcs = arcs_from(self, link);
+        uint16_t index = (uint16_t)(link - self->links);
         uint16_t degree = 0;
         link->was_mpr = link->is_mpr;
         for (const olsr_arc *arc = arcs.at; arc < arcs.end; arc++) {
-            if (covers(self, link, arc)) {
-                uint16_t *provider = &self->marks[arc->to].provider;
-                *provider = *provider ? SEVERAL : number;
-                degree++;
-            }
+            /* Sums, because a branch here could not be predicted. */
+            uint16_t covered = covers(self, link, arc);
+            olsr_mark *mark = &self->marks[arc->to];
+            mark->providers = (uint16_t)(mark->providers + covered);
+            mark->provider = (uint16_t)(mark->provider + (covered * index));
+            degree = (uint16_t)(degree + covered);
         }
         link->degree = degree;
         link->reach = degree;
@@ -93,7 +90,7 @@ static void select_link(olsr *self, olsr_link *link)
 {
     link->is_mpr = true;
     link->reach = 0;
-    span arcs = arcs_from(self, link);
+    olsr_span arcs = arcs_from(self, link);
     for (const olsr_arc *arc = arcs.at; arc < arcs.end; arc++) {
         if (covers(self, link, arc)) {
             self->marks[arc->to].limit = 0;
@@ -105,7 +102,7 @@ static void select_link(olsr *self, olsr_link *link)
 static uint16_t reach_of(const olsr *self, const olsr_link *link)
 {
     uint32_t reach = 0;
-    span arcs = arcs_from(self, link);
+    olsr_span arcs = arcs_from(self, link);
     for (const olsr_arc *arc = arcs.at; arc < arcs.end; arc++) {
         reach += covers(self, link, arc);
     }
@@ -128,11 +125,30 @@ static olsr_link *most_promising(const olsr *self)
     return best;
 }
 
+/* Step 4. Reach only falls, so a leader whose reach is still as recorded is the true leader. */
+static void cover_the_rest(olsr *self)
+{
+    uint32_t uncovered = 0;
+    for (const olsr_mark *mark = self->marks; mark < self->marks + self->slots; mark++) {
+        uncovered += mark->limit > 0;
+    }
+    for (olsr_link *link; uncovered > 0 && (link = most_promising(self));) {
+        uint16_t reach = reach_of(self, link);
+        if (reach == link->reach) {
+            select_link(self, link);
+            uncovered -= reach;
+        } else {
+            link->reach = reach;
+        }
+    }
+}
+
 void sgr_olsr_select_mprs(olsr *self)
 {
     if (sgr_olsr_alive(self, self->mprs_valid_until)) {
         return;
     }
+    sgr_olsr_prefetch_two_hops(self);
     set_limits(self);
     count_providers(self);
     /* Step 1 */
@@ -143,17 +159,9 @@ void sgr_olsr_select_mprs(olsr *self)
     }
     /* Step 3 */
     for (const olsr_mark *mark = self->marks; mark < self->marks + self->slots; mark++) {
-        if (mark->limit && mark->provider && mark->provider != SEVERAL) {
-            select_link(self, &self->links[mark->provider - 1]);
+        if (mark->limit && mark->providers == 1) {
+            select_link(self, &self->links[mark->provider]);
         }
     }
-    /* Reach only falls, so a leader whose reach is still as recorded is the true leader. */
-    for (olsr_link *link = most_promising(self); link; link = most_promising(self)) {
-        uint16_t reach = reach_of(self, link);
-        if (reach == link->reach) {
-            select_link(self, link);
-        } else {
-            link->reach = reach;
-        }
-    }
+    cover_the_rest(self);
 }

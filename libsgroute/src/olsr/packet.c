@@ -1,4 +1,5 @@
 /* Packets in and out, and the flooding of messages through MPRs (section 3.4). */
+#include "olsr/prefetch.h"
 #include "olsr/router.h"
 
 enum {
@@ -130,19 +131,10 @@ static novelty note_message(olsr *self, olsr_peer *originator, uint16_t sequence
     return NEWEST;
 }
 
-/* Sections 3.4 and 3.4.1, for a message from a symmetric neighbour. */
-static void receive_flooded(olsr *self, const olsr_link *sender, const uint8_t *bytes)
+/* Sections 3.4 and 3.4.1, for a message that has not been here before. */
+static void process_and_relay(olsr *self, const olsr_link *sender, uint16_t slot,
+                              const uint8_t *bytes, novelty news)
 {
-    const olsr_message header = sgr_olsr_message_at(bytes);
-    uint16_t slot = sgr_olsr_find_or_add(self, header.originator, false);
-    if (slot == OLSR_NO_SLOT) {
-        sgr_count_table_full(&self->node);
-        return;
-    }
-    novelty news = note_message(self, &self->peers[slot], header.sequence);
-    if (news == DUPLICATE) {
-        return;
-    }
     olsr_message message = sgr_olsr_message_at(bytes);
     if (sgr_olsr_is_tc(message.type)) {
         sgr_olsr_receive_tc(self, slot, &message, news == NEWEST);
@@ -153,6 +145,19 @@ static void receive_flooded(olsr *self, const olsr_link *sender, const uint8_t *
         message.ttl--;
         message.hops++;
         bundle(self, &message);
+    }
+}
+
+static void receive_flooded(olsr *self, const olsr_link *sender, const olsr_message *header)
+{
+    uint16_t slot = sgr_olsr_originator_slot(self, header->originator);
+    if (slot == OLSR_NO_SLOT) {
+        sgr_count_table_full(&self->node);
+        return;
+    }
+    novelty news = note_message(self, &self->peers[slot], header->sequence);
+    if (news != DUPLICATE) {
+        process_and_relay(self, sender, slot, header->bytes, news);
     }
 }
 
@@ -178,17 +183,6 @@ static olsr_link *receive_local(olsr *self, olsr_link *link, const sgr_frame *fr
     return link;
 }
 
-static void prefetch_originators(const olsr *self, const uint8_t *at, const uint8_t *end)
-{
-    while (at < end) {
-        const olsr_message message = sgr_olsr_message_at(at);
-        uint32_t slot = sgr_olsr_home_slot(self, message.originator);
-        sgr_olsr_prefetch(&self->peers[slot], sizeof *self->peers);
-        sgr_olsr_prefetch(&self->lists[slot], sizeof *self->lists);
-        at += message.size;
-    }
-}
-
 bool sgr_olsr_receive(sgr_node *node, const sgr_frame *frame)
 {
     olsr *self = sgr_olsr_of(node);
@@ -196,6 +190,8 @@ bool sgr_olsr_receive(sgr_node *node, const sgr_frame *frame)
     if (frame->kind == SGR_FRAME_DATA) {
         return sgr_forward_receive(node, frame);
     }
+    uint32_t sender = sgr_olsr_u32(frame->neighbour);
+    OLSR_PREFETCH_LINE(&self->directory[sgr_olsr_home_slot(self, sender)]);
     if (frame->kind != SGR_FRAME_CONTROL || sgr_olsr_packet_problem(frame->data, frame->length)) {
         return false;
     }
@@ -205,8 +201,11 @@ bool sgr_olsr_receive(sgr_node *node, const sgr_frame *frame)
     }
     const uint8_t *at = frame->data + OLSR_PACKET_HEADER;
     const uint8_t *end = sgr_olsr_packet_end(frame->data);
-    prefetch_originators(self, at, end);
-    olsr_link *link = sgr_olsr_link_at(self, sgr_olsr_find(self, sgr_olsr_u32(frame->neighbour)));
+    olsr_link *link = sgr_olsr_link_at(self, sgr_olsr_find(self, sender));
+    if (link) {
+        sgr_olsr_prefetch(link, sizeof *link);
+    }
+    sgr_olsr_prefetch_originators(self, at, end);
     if (link && self->config.metric != SGR_OLSR_HOPS &&
         sgr_olsr_message_at(at).type != OLSR_PROBE) {
         sgr_olsr_count_packet(self, link, sgr_olsr_packet_sequence(frame->data));
@@ -220,7 +219,7 @@ bool sgr_olsr_receive(sgr_node *node, const sgr_frame *frame)
         if (stays_local(message.type)) {
             link = receive_local(self, link, frame, message.bytes);
         } else if (link && sgr_olsr_symmetric(self, link)) {
-            receive_flooded(self, link, message.bytes);
+            receive_flooded(self, link, &message);
         }
     }
     return true;

@@ -13,15 +13,27 @@ uint16_t sgr_olsr_slots(const sgr_olsr_config *config)
     return (uint16_t)((((uint32_t)config->routers + reserve(config) + 1) * 3 / 2) + 1);
 }
 
+/* The router's own address is in its home slot, so no search for it looks at a free one. */
+static bool is_free(const olsr *self, uint32_t slot)
+{
+    return self->directory[slot].address == self->address && slot != self->own_slot;
+}
+
+static void assign(olsr *self, uint32_t slot, uint32_t address)
+{
+    self->directory[slot] = (olsr_slot){.address = address, .link = OLSR_NO_LINK};
+    self->peers[slot] = (olsr_peer){.address = address};
+}
+
 void sgr_olsr_start_peers(olsr *self)
 {
     self->slots = sgr_olsr_slots(&self->config);
-    for (size_t slot = 0; slot < self->slots; slot++) {
-        self->peers[slot] = (olsr_peer){.link = OLSR_FREE};
+    for (uint32_t slot = 0; slot < self->slots; slot++) {
+        assign(self, slot, self->address);
     }
-    memset(self->lists, 0, 2 * sizeof *self->lists * self->slots);
-    memset(self->flags, 0, sizeof *self->flags * self->slots);
-    self->own_slot = sgr_olsr_add_peer(self, self->address, true);
+    memset(self->hello_lists, 0, sizeof *self->hello_lists * self->slots);
+    self->own_slot = (uint16_t)sgr_olsr_home_slot(self, self->address);
+    self->peer_count = 1;
 }
 
 static uint32_t following(const olsr *self, uint32_t slot)
@@ -35,7 +47,7 @@ uint16_t sgr_olsr_find_displaced(const olsr *self, uint32_t address)
     uint32_t slot = sgr_olsr_home_slot(self, address);
     for (uint32_t probe = 0; probe < self->longest_probe; probe++) {
         slot = following(self, slot);
-        if (self->peers[slot].address == address && self->peers[slot].link != OLSR_FREE) {
+        if (self->directory[slot].address == address) {
             return (uint16_t)slot;
         }
     }
@@ -51,11 +63,11 @@ uint16_t sgr_olsr_add_peer(olsr *self, uint32_t address, bool neighbour)
     }
     uint32_t slot = sgr_olsr_home_slot(self, address);
     uint32_t probe = 0;
-    for (; self->peers[slot].link != OLSR_FREE; probe++) {
+    for (; !is_free(self, slot); probe++) {
         slot = following(self, slot);
     }
     self->longest_probe = (uint16_t)sgr_max(self->longest_probe, probe);
-    self->peers[slot] = (olsr_peer){.address = address, .link = OLSR_NO_LINK};
+    assign(self, slot, address);
     self->peer_count++;
     return (uint16_t)slot;
 }
@@ -66,9 +78,9 @@ static void mark_list(olsr *self, uint16_t slot, olsr_list *list)
         *list = (olsr_list){0};
         return;
     }
-    self->flags[slot] = true;
+    self->directory[slot].flagged = true;
     for (size_t i = 0; i < list->count; i++) {
-        self->flags[self->arcs[list->start + i].to] = true;
+        self->directory[self->arcs[list->start + i].to].flagged = true;
     }
 }
 
@@ -78,22 +90,22 @@ void sgr_olsr_sweep_peers(olsr *self)
         return;
     }
     self->crowded = false;
-    self->flags[self->own_slot] = true;
+    self->directory[self->own_slot].flagged = true;
     for (uint16_t slot = 0; slot < self->slots; slot++) {
-        mark_list(self, slot, sgr_olsr_tc_list(self, slot));
-        mark_list(self, slot, sgr_olsr_hello_list(self, slot));
+        mark_list(self, slot, &self->peers[slot].topology);
+        mark_list(self, slot, &self->hello_lists[slot]);
     }
     for (size_t i = 0; i < self->association_count; i++) {
-        self->flags[self->associations[i].gateway] = true;
+        self->directory[self->associations[i].gateway].flagged = true;
     }
     for (uint16_t slot = 0; slot < self->slots; slot++) {
-        olsr_peer *peer = &self->peers[slot];
-        if (!self->flags[slot] && peer->link == OLSR_NO_LINK &&
-            !sgr_olsr_alive(self, peer->seen_until)) {
-            peer->link = OLSR_FREE;
+        if (!self->directory[slot].flagged && !is_free(self, slot) &&
+            self->directory[slot].link == OLSR_NO_LINK &&
+            !sgr_olsr_alive(self, self->peers[slot].seen_until)) {
+            assign(self, slot, self->address);
             self->peer_count--;
         }
-        self->flags[slot] = false;
+        self->directory[slot].flagged = false;
     }
     self->search->valid_until = 0;
 }
@@ -101,5 +113,5 @@ void sgr_olsr_sweep_peers(olsr *self)
 void sgr_olsr_address_at(const olsr *self, uint16_t slot, uint8_t address[OLSR_ADDRESS])
 {
     sgr_writer writer = sgr_writer_of(address, OLSR_ADDRESS);
-    sgr_write_u32(&writer, self->peers[slot].address);
+    sgr_write_u32(&writer, self->directory[slot].address);
 }

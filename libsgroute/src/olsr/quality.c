@@ -4,11 +4,10 @@
 enum {
     RESTART_GAP = 256, /* a longer jump in a neighbour's numbers means that it restarted */
     LQI_SAMPLES = 16,  /* the weight of the first packet's signal quality */
-    LQ_FULL = 255,
 };
 
 /* Unsigned, because a full LQ times this overflows a 16-bit int. */
-#define TO_RATIO (SGR_RATIO_ONE / LQ_FULL)
+#define TO_RATIO (SGR_RATIO_ONE / OLSR_LQ_FULL)
 
 static mara_choice mara_choice_of(const olsr *self, const olsr_quality *quality)
 {
@@ -31,10 +30,6 @@ uint16_t sgr_olsr_measured_cost(const olsr *self, olsr_quality quality)
         return link_cost(sgr_cost_etx(mara_choice_of(self, &quality).goodput,
                                       (uint16_t)(quality.lq * TO_RATIO)));
     }
-    /* Most links are perfect, and need no division. */
-    if ((quality.lq & quality.nlq) == LQ_FULL) {
-        return SGR_COST_ONE;
-    }
     return link_cost(
         sgr_cost_etx((uint16_t)(quality.nlq * TO_RATIO), (uint16_t)(quality.lq * TO_RATIO)));
 }
@@ -42,7 +37,7 @@ uint16_t sgr_olsr_measured_cost(const olsr *self, olsr_quality quality)
 olsr_entry sgr_olsr_entry_of(const olsr *self, const olsr_link *link)
 {
     return (olsr_entry){
-        .address = self->peers[link->slot].address,
+        .address = sgr_olsr_u32(link->address),
         .quality = link->quality,
         .has_quality = self->config.metric != SGR_OLSR_HOPS,
     };
@@ -135,7 +130,7 @@ void sgr_olsr_publish_quality(olsr *self, olsr_link *link)
     olsr_quality quality = link->quality;
     uint8_t lq = lq_of(&link->packets);
     uint32_t high = sgr_max(lq, quality.lq);
-    if (lq == LQ_FULL || high - sgr_min(lq, quality.lq) > high / 8) {
+    if (lq == OLSR_LQ_FULL || high - sgr_min(lq, quality.lq) > high / 8) {
         quality.lq = lq;
     }
     if (self->config.metric == SGR_OLSR_MARA) {

@@ -6,22 +6,28 @@
 enum {
     /* The counters are saved once in this many messages, and restored twice as far ahead. */
     SAVE_INTERVAL = 4096,
-    DEFAULT_MTU = 1280, /* of sgr_setup */
 };
+
+/* At a multiple of their size, so that none lies across two cache lines. */
+static olsr_peer *take_peers(sgr_arena *arena, uint32_t slots)
+{
+    uint8_t *room = sgr_arena_take(arena, slots + 1, sizeof(olsr_peer));
+    return room ? (olsr_peer *)(void *)(room + (-(uintptr_t)room % sizeof(olsr_peer))) : NULL;
+}
 
 static void layout(sgr_arena *arena, const sgr_setup *setup)
 {
     const sgr_olsr_config *config = setup->config;
     uint32_t slots = sgr_olsr_slots(config);
-    uint16_t mtu = setup->mtu ? setup->mtu : DEFAULT_MTU;
+    uint16_t mtu = setup->mtu ? setup->mtu : SGR_DEFAULT_MTU;
     olsr measuring;
     olsr *self = arena->base ? (olsr *)(void *)arena->base : &measuring;
 
     self->search = sgr_arena_take(arena, 1, sizeof *self->search);
     self->links = sgr_arena_take(arena, config->neighbours, sizeof *self->links);
-    self->peers = sgr_arena_take(arena, slots, sizeof *self->peers);
-    self->lists = sgr_arena_take(arena, 2 * slots, sizeof *self->lists);
-    self->flags = sgr_arena_take(arena, slots, sizeof *self->flags);
+    self->directory = sgr_arena_take(arena, slots, sizeof *self->directory);
+    self->peers = take_peers(arena, slots);
+    self->hello_lists = sgr_arena_take(arena, slots, sizeof *self->hello_lists);
     self->marks = sgr_arena_take(arena, slots, sizeof *self->marks);
     olsr_search search = {.paths = sgr_arena_take(arena, slots, sizeof *search.paths)};
     search.heap = sgr_arena_take(arena, slots + 1, sizeof *search.heap);
@@ -34,6 +40,7 @@ static void layout(sgr_arena *arena, const sgr_setup *setup)
     self->bundle = sgr_writer_of(sgr_arena_take(arena, mtu, 1), mtu);
     self->draft = sgr_arena_take(arena, mtu, 1);
     self->arcs = sgr_arena_take(arena, config->links, sizeof *self->arcs);
+    self->leftovers_until = sgr_arena_take(arena, config->links, sizeof *self->leftovers_until);
     sgr_queue_carve(arena, offsetof(olsr, forwarder.held), config->held_bytes);
 }
 

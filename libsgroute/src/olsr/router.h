@@ -18,21 +18,6 @@
 #define OLSR_MOST_NEIGHBOURS 4096
 #define OLSR_MOST_LINKS (UINT32_C(1) << 24U)
 
-/* A simulator holds more routers than the processor's cache does. Asking early for what a packet
- * will touch lets the cache misses overlap. */
-static inline void sgr_olsr_prefetch(const void *start, size_t size)
-{
-#if defined(__GNUC__) && UINTPTR_MAX > UINT32_MAX
-    const size_t cache_line = 64;
-    for (size_t at = 0; at < size; at += cache_line) {
-        __builtin_prefetch((const uint8_t *)start + at);
-    }
-#else
-    (void)start;
-    (void)size;
-#endif
-}
-
 /* What a control frame counts as. */
 enum {
     OLSR_FRAME_HELLO,
@@ -41,26 +26,11 @@ enum {
     OLSR_FRAME_PROBE,
 };
 
-/* A known address, with its part of the duplicate set (section 3.4). */
-typedef struct olsr_peer {
-    uint32_t address;
-    uint32_t seen; /* bit n: message number `sequence - n` has been here */
-    sgr_expiry seen_until;
-    uint16_t sequence;
-    uint16_t link; /* an index into `links`, OLSR_NO_LINK, or OLSR_FREE */
-} olsr_peer;
-
-#define OLSR_FREE UINT16_MAX
-#define OLSR_NO_LINK (UINT16_MAX - 1)
-
 /* A link that another router has reported. */
 typedef struct olsr_arc {
     uint16_t to;
     uint16_t cost;
-    sgr_expiry until; /* OLSR_WITH_LIST if the latest message had it */
 } olsr_arc;
-
-#define OLSR_WITH_LIST UINT32_MAX
 
 /* One router's arcs: its part of the topology set, or of the 2-hop neighbour set. */
 typedef struct olsr_list {
@@ -68,8 +38,37 @@ typedef struct olsr_list {
     uint32_t digest; /* of the latest message, or 0 */
     sgr_expiry until;
     uint16_t count;
-    uint16_t ansn;
+    uint16_t leftovers; /* the last few, which the latest message did not name */
 } olsr_list;
+
+/* The arcs of a list that are alive, and the time when the first leftover among them lapses. */
+typedef struct olsr_span {
+    const olsr_arc *at;
+    const olsr_arc *end;
+    sgr_expiry until;
+} olsr_span;
+
+/* An entry of the directory. It is small, because every address in a message is looked up. */
+typedef struct olsr_slot {
+    uint32_t address; /* this router's own if the slot is free */
+    uint16_t link;    /* an index into `links`, or OLSR_NO_LINK */
+    bool flagged;     /* working space; false between uses */
+} olsr_slot;
+
+#define OLSR_NO_LINK UINT16_MAX
+
+/* All that a flooded message needs of its originator, in half a cache line: its parts of the
+ * duplicate set (section 3.4) and of the topology set. */
+typedef struct olsr_peer {
+    uint32_t address; /* as in the directory */
+    uint32_t seen;    /* bit n: message number `sequence - n` has been here */
+    sgr_expiry seen_until;
+    uint16_t sequence;
+    uint16_t ansn;
+    olsr_list topology;
+} olsr_peer;
+
+_Static_assert(sizeof(olsr_peer) == 32, "peers are aligned to their size");
 
 /* A delivery ratio: the mean of the first samples, and then a moving average. */
 typedef struct olsr_estimate {
@@ -124,7 +123,8 @@ typedef struct olsr_association {
 /* Working space for one slot, while MPRs are being selected. */
 typedef struct olsr_mark {
     uint32_t limit;
-    uint16_t provider; /* the index of the only link that covers it, counted from 1 */
+    uint16_t providers; /* how many links cover it */
+    uint16_t provider;  /* the sum of their indices: that of the link, if there is only one */
 } olsr_mark;
 
 typedef struct olsr_path {
@@ -158,6 +158,7 @@ typedef struct olsr {
         sgr_node node;
         sgr_forwarder forwarder;
     };
+    olsr_slot *directory;
     olsr_peer *peers;
     uint16_t slots;
     uint16_t longest_probe;
@@ -166,11 +167,11 @@ typedef struct olsr {
     uint32_t address;
     bool crowded; /* a slot was refused since the last sweep */
 
-    olsr_list *lists; /* TCs' by slot, then HELLOs' by slot */
+    olsr_list *hello_lists;
     olsr_arc *arcs;
+    sgr_expiry *leftovers_until; /* each list's from its `start`, the latest first */
     uint32_t arcs_used;
     sgr_expiry compacted_until; /* compacting again before this would free nothing */
-    bool *flags;                /* working space for each slot; false between uses */
     olsr_mark *marks;
     olsr_search *search;
 
@@ -222,20 +223,10 @@ static inline sgr_expiry sgr_olsr_validity(const olsr *self, const olsr_message 
     return sgr_expiry_after(&self->node, sgr_olsr_time_ms(message->vtime));
 }
 
-static inline olsr_list *sgr_olsr_tc_list(const olsr *self, uint16_t slot)
-{
-    return &self->lists[slot];
-}
-
-static inline olsr_list *sgr_olsr_hello_list(const olsr *self, uint16_t slot)
-{
-    return &self->lists[(size_t)self->slots + slot];
-}
-
 static inline olsr_link *sgr_olsr_link_at(const olsr *self, uint16_t slot)
 {
-    bool linked = slot != OLSR_NO_SLOT && self->peers[slot].link < OLSR_NO_LINK;
-    return linked ? &self->links[self->peers[slot].link] : NULL;
+    bool linked = slot != OLSR_NO_SLOT && self->directory[slot].link != OLSR_NO_LINK;
+    return linked ? &self->links[self->directory[slot].link] : NULL;
 }
 
 /* peers.c */
@@ -252,8 +243,8 @@ uint16_t sgr_olsr_find_displaced(const olsr *self, uint32_t address);
 static inline uint16_t sgr_olsr_find(const olsr *self, uint32_t address)
 {
     uint32_t slot = sgr_olsr_home_slot(self, address);
-    bool at_home = self->peers[slot].address == address && self->peers[slot].link != OLSR_FREE;
-    return at_home ? (uint16_t)slot : sgr_olsr_find_displaced(self, address);
+    return self->directory[slot].address == address ? (uint16_t)slot
+                                                    : sgr_olsr_find_displaced(self, address);
 }
 
 /* For an unknown address. Some room is kept for neighbours. OLSR_NO_SLOT if there is none. */
@@ -265,18 +256,41 @@ static inline uint16_t sgr_olsr_find_or_add(olsr *self, uint32_t address, bool n
     return slot != OLSR_NO_SLOT ? slot : sgr_olsr_add_peer(self, address, neighbour);
 }
 
+/* Like sgr_olsr_find_or_add(), but as a rule without touching the directory. */
+static inline uint16_t sgr_olsr_originator_slot(olsr *self, uint32_t address)
+{
+    uint32_t slot = sgr_olsr_home_slot(self, address);
+    return self->peers[slot].address == address ? (uint16_t)slot
+                                                : sgr_olsr_find_or_add(self, address, false);
+}
+
 uint16_t sgr_olsr_slots(const sgr_olsr_config *config);
 void sgr_olsr_start_peers(olsr *self);
 /* Frees the slots that nothing alive refers to, if room is short. */
 void sgr_olsr_sweep_peers(olsr *self);
 void sgr_olsr_address_at(const olsr *self, uint16_t slot, uint8_t address[OLSR_ADDRESS]);
 
-/* arcs.c. Both return whether the list may now give other paths. */
+/* arcs.c */
 
+/* Whether the list itself is alive is for the caller to ask. */
+static inline olsr_span sgr_olsr_span(const olsr *self, const olsr_list *list, sgr_time now)
+{
+    const olsr_arc *first = &self->arcs[list->start];
+    olsr_span span = {first, first + list->count, UINT32_MAX};
+    for (size_t i = list->leftovers; i-- > 0; span.end--) {
+        if (sgr_alive(now, self->leftovers_until[list->start + i])) {
+            span.until = self->leftovers_until[list->start + i];
+            break;
+        }
+    }
+    return span;
+}
+
+/* Returns whether it had any arcs. */
 bool sgr_olsr_clear_list(olsr_list *list);
-/* Adds or renews the links of a HELLO or TC, and removes those that a HELLO reports lost. */
-bool sgr_olsr_update_list(olsr *self, olsr_list *list, const olsr_message *message,
-                          uint32_t digest);
+/* Adds or renews the links of a HELLO or TC from a slot, and removes those that a HELLO reports
+ * lost. Returns whether the list may now give other paths. */
+bool sgr_olsr_update_list(olsr *self, uint16_t slot, const olsr_message *message, uint32_t digest);
 
 /* quality.c */
 
@@ -286,7 +300,10 @@ uint16_t sgr_olsr_measured_cost(const olsr *self, olsr_quality quality);
 static inline uint16_t sgr_olsr_entry_cost(const olsr *self, const olsr_entry *entry)
 {
     bool measured = entry->has_quality && self->config.metric != SGR_OLSR_HOPS;
-    return measured ? sgr_olsr_measured_cost(self, entry->quality) : SGR_COST_ONE;
+    /* Most links are perfect, and need no division. */
+    bool perfect = (entry->quality.lq & entry->quality.nlq) == OLSR_LQ_FULL &&
+                   self->config.metric == SGR_OLSR_ETX;
+    return measured && !perfect ? sgr_olsr_measured_cost(self, entry->quality) : SGR_COST_ONE;
 }
 
 /* A link of this router's as an entry for its own messages, without a link code. */

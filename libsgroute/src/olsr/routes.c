@@ -1,4 +1,5 @@
 /* Shortest paths (section 10) by Dijkstra's algorithm, run only on demand. */
+#include "olsr/prefetch.h"
 #include "olsr/router.h"
 
 /* A heap entry is a cost above a slot, so that equal costs always settle in the same order. */
@@ -34,12 +35,14 @@ static uint16_t take_nearest(olsr_search *search)
 }
 
 /* A cost of 0 marks a slot not yet reached; less one, it is the largest. */
-static void offer(olsr_search *search, uint16_t slot, olsr_path way)
+static inline void offer(const olsr *self, uint16_t slot, olsr_path way)
 {
+    olsr_search *search = self->search;
     olsr_path *path = &search->paths[slot];
     if (way.cost - 1 < path->cost - 1) {
         uint32_t position = path->position ? path->position : ++search->waiting;
         *path = way;
+        OLSR_PREFETCH_LINE(&self->peers[slot]);
         sift_up(search, position, (uint64_t)way.cost << 16U | slot);
     }
 }
@@ -57,6 +60,7 @@ static bool rely_on(olsr_search *search, sgr_expiry until)
 static void restart(const olsr *self, sgr_time now)
 {
     olsr_search *search = self->search;
+    sgr_olsr_prefetch_two_hops(self);
     memset(search->paths, 0, sizeof *search->paths * self->slots);
     search->waiting = 0;
     search->valid_until = UINT32_MAX;
@@ -64,7 +68,7 @@ static void restart(const olsr *self, sgr_time now)
     search->latest = now;
     for (const olsr_link *link = self->links; link < self->links + self->link_count; link++) {
         if (link->cost != OLSR_UNUSABLE && rely_on(search, link->symmetric_until)) {
-            offer(search, link->slot,
+            offer(self, link->slot,
                   (olsr_path){
                       .cost = link->cost, .first = link->slot, .parent = OLSR_NO_SLOT, .hops = 1});
         }
@@ -76,30 +80,30 @@ static const olsr_list *arcs_from(const olsr *self, uint16_t slot)
 {
     const olsr_link *link = sgr_olsr_link_at(self, slot);
     if (!link || !rely_on(self->search, link->symmetric_until)) {
-        return sgr_olsr_tc_list(self, slot);
+        return &self->peers[slot].topology;
     }
-    return link->willingness == OLSR_WILL_NEVER ? NULL : sgr_olsr_hello_list(self, slot);
+    return link->willingness == OLSR_WILL_NEVER ? NULL : &self->hello_lists[slot];
 }
 
 static void settle_nearest(const olsr *self)
 {
     olsr_search *search = self->search;
     uint16_t slot = take_nearest(search);
+    /* The top of the heap holds the next few to be settled. */
+    for (uint32_t next = 1; next <= sgr_min(search->waiting, 3); next++) {
+        sgr_olsr_prefetch_list(self, &self->peers[(uint16_t)search->heap[next]].topology);
+    }
     search->paths[slot].settled = true;
     const olsr_path path = search->paths[slot];
     const olsr_list *list = arcs_from(self, slot);
     if (!list || path.hops == UINT8_MAX || !rely_on(search, list->until)) {
         return;
     }
-    const olsr_arc *arcs = &self->arcs[list->start];
-    for (const olsr_arc *arc = arcs; arc < arcs + list->count; arc++) {
-        if (arc->until != OLSR_WITH_LIST) {
-            if (!rely_on(search, arc->until)) {
-                continue;
-            }
-            search->arcs_until = sgr_min(search->arcs_until, arc->until);
-        }
-        offer(search, arc->to,
+    olsr_span arcs = sgr_olsr_span(self, list, search->latest);
+    search->arcs_until = sgr_min(search->arcs_until, arcs.until);
+    search->valid_until = sgr_min(search->valid_until, arcs.until);
+    for (const olsr_arc *arc = arcs.at; arc < arcs.end; arc++) {
+        offer(self, arc->to,
               (olsr_path){.cost = path.cost + arc->cost,
                           .first = path.first,
                           .parent = slot,

@@ -5,18 +5,19 @@
  * that restarted would be ignored for a whole hold time. */
 void sgr_olsr_receive_tc(olsr *self, uint16_t slot, const olsr_message *tc, bool newest)
 {
-    olsr_list *list = sgr_olsr_tc_list(self, slot);
+    olsr_peer *peer = &self->peers[slot];
     uint16_t ansn = sgr_olsr_body_number(tc);
-    if (ansn != list->ansn) {
-        if (!newest && sgr_olsr_alive(self, list->until) && sgr_sequence_newer(list->ansn, ansn)) {
+    if (ansn != peer->ansn) {
+        if (!newest && sgr_olsr_alive(self, peer->topology.until) &&
+            sgr_sequence_newer(peer->ansn, ansn)) {
             return;
         }
-        sgr_olsr_clear_list(list);
+        peer->ansn = ansn;
+        sgr_olsr_clear_list(&peer->topology);
     }
-    if (sgr_olsr_update_list(self, list, tc, sgr_olsr_digest(tc))) {
+    if (sgr_olsr_update_list(self, slot, tc, sgr_olsr_digest(tc))) {
         sgr_olsr_arcs_changed(self, slot);
     }
-    list->ansn = ansn;
 }
 
 /* Sections 9.2 and 15.1 */
