@@ -97,8 +97,12 @@ static void mend_checksum(uint8_t *packet, size_t length)
     if (length >= IPV6_HEADER + 4 && packet[IPV6_NEXT_HEADER_AT] == IPV6_ICMP) {
         uint8_t *message = packet + IPV6_HEADER;
         message[2] = message[3] = 0;
-        uint16_t sum =
-            sgr_ipv6_checksum(packet, IPV6_ICMP, message, 4, message + 4, length - IPV6_HEADER - 4);
+        const sgr_ipv6 parts = {.head = packet,
+                                .head_length = IPV6_HEADER,
+                                .tail = message,
+                                .tail_length = length - IPV6_HEADER,
+                                .protocol = IPV6_ICMP};
+        uint16_t sum = sgr_ipv6_checksum(&parts);
         message[2] = (uint8_t)(sum >> 8U);
         message[3] = (uint8_t)sum;
     }

@@ -130,6 +130,11 @@ void *sgr_queue_remove(sgr_queue *queue, void *record)
     size_t offset = offset_of(queue, record);
     uint32_t span = span_of(record);
     queue->used -= span;
-    memmove(queue->bytes + offset, queue->bytes + offset + span, queue->used - offset);
+    uint8_t *gap = queue->bytes + offset;
+    if (SGR_SLIM) {
+        sgr_copy(gap, gap + span, queue->used - offset); /* firmware's queues are short */
+    } else {
+        memmove(gap, gap + span, queue->used - offset);
+    }
     return record_at(queue, offset);
 }

@@ -80,7 +80,7 @@ const rpl_neighbour *sgr_omc_parent_for(const rpl *router, uint8_t traffic_class
     }
     /* A class turns to a reserved parent at the first failure, while its own is being probed. */
     const rpl_neighbour *reserved =
-        plane->parent->failures > 0 ? sgr_rpl_best_parent(router, plane, true) : NULL;
+        plane->parent->failures > 0 ? sgr_rpl_sound_parent(router, plane) : NULL;
     return reserved ? reserved : plane->parent;
 }
 

@@ -24,6 +24,16 @@ void sgr_rpl_tell_of_rank(rpl *self, const rpl_plane *plane)
     }
 }
 
+/* A DIO is consistent if it comes from further up, and changes nothing. */
+void sgr_rpl_count_dio(rpl *self, const rpl_neighbour *sender, uint32_t rank)
+{
+    const rpl_plane *plane = &self->base;
+    if (plane->parent && rank / plane->unit < plane->rank / plane->unit &&
+        (!sender || sender->rank == rank)) {
+        sgr_trickle_hear(&self->trickle);
+    }
+}
+
 /* A floor rises only once two broadcasts in a row have told of the higher rank. */
 static void note_advertised(rpl *self, bool to_all)
 {
@@ -61,7 +71,7 @@ static void send_dio(rpl *self, const uint8_t *neighbour)
 
 sgr_loss sgr_rpl_send_dis(rpl *self, const uint8_t *neighbour)
 {
-    const rpl_dis dis = {0};
+    static const rpl_dis dis = {0};
     return sgr_rpl_send_control(self, RPL_DIS, neighbour, &dis, sizeof dis);
 }
 

@@ -20,7 +20,8 @@ uint8_t sgr_rpl_class_of(const rpl *self, const sgr_ipv6 *packet)
 
 typedef struct unwrapped {
     sgr_packet packet;
-    rpl_packet inner; /* what a tunnel carries, or else the packet itself */
+    const rpl_packet *carried;
+    rpl_packet inner;
     uint8_t source[SGR_MAX_ADDRESS];
     uint8_t destination[SGR_MAX_ADDRESS];
 } unwrapped;
@@ -37,8 +38,9 @@ static bool strip(rpl *self, const sgr_ipv6 *inner, sgr_packet *packet)
     if (packet->length > self->node.mtu) {
         return false;
     }
-    packet->payload = memcpy(stripped, inner->head, IPV6_HEADER);
-    memcpy(stripped + IPV6_HEADER, inner->tail, inner->tail_length);
+    packet->payload = stripped;
+    sgr_copy(stripped, inner->head, IPV6_HEADER);
+    sgr_copy(stripped + IPV6_HEADER, inner->tail, inner->tail_length);
     sgr_ipv6_put_u16(stripped + IPV6_LENGTH_AT, inner->tail_length);
     stripped[IPV6_NEXT_HEADER_AT] = inner->protocol;
     return true;
@@ -47,25 +49,18 @@ static bool strip(rpl *self, const sgr_ipv6 *inner, sgr_packet *packet)
 static uint32_t hops_used(const rpl *self, const sgr_ipv6 *packet)
 {
     uint32_t limit = self->config.hop_limit;
-    return limit - sgr_min(packet->head[IPV6_HOP_LIMIT_AT], limit);
+    uint32_t left = packet->head[IPV6_HOP_LIMIT_AT];
+    return limit > left ? limit - left : 0;
 }
 
 /* What the host would call a packet that was read. False if it holds nothing of the host's. */
 static bool unwrap(rpl *self, const rpl_packet *packet, unwrapped *out)
 {
-    const sgr_ipv6 *inner = &out->inner.ip;
-    uint32_t hops = 0;
-    out->inner = *packet;
-    if (sgr_ipv6_is_tunnel(&packet->ip)) {
-        if (!sgr_rpl_read_packet(packet->ip.tail, packet->ip.tail_length, &out->inner)) {
-            return false;
-        }
-        /* A source route's hops were taken off the inner packet in advance. */
-        hops = packet->ip.routing_at ? 0 : hops_used(self, &packet->ip);
-    }
-    if (out->inner.type != RPL_DATA) {
+    out->carried = sgr_rpl_carried(packet, &out->inner);
+    if (!out->carried || out->carried->type != RPL_DATA) {
         return false;
     }
+    const sgr_ipv6 *inner = &out->carried->ip;
     uint8_t destination[IPV6_ADDRESS];
     sgr_ipv6_final_destination(inner, destination);
     sgr_rpl_node_of(self, inner->head + IPV6_SOURCE_AT, out->source);
@@ -74,9 +69,14 @@ static bool unwrap(rpl *self, const rpl_packet *packet, unwrapped *out)
         .size = sizeof out->packet,
         .source = out->source,
         .destination = out->destination,
-        .traffic_class = sgr_rpl_class_of(self, inner),
-        .hops = (uint8_t)sgr_min(hops + hops_used(self, inner), UINT8_MAX - 1),
     };
+    out->packet.traffic_class = sgr_rpl_class_of(self, inner);
+    uint32_t hops = hops_used(self, inner);
+    /* A tunnel's hops count too, but a source route's were taken off in advance. */
+    if (out->carried != packet && !packet->ip.routing_at) {
+        hops += hops_used(self, &packet->ip);
+    }
+    out->packet.hops = (uint8_t)sgr_min(hops, UINT8_MAX - 1);
     if (self->config.ip_packets) {
         return strip(self, inner, &out->packet);
     }
@@ -95,7 +95,7 @@ bool sgr_rpl_deliver(rpl *self, const rpl_packet *packet)
         return true;
     }
     if (!self->config.ip_packets) {
-        if (!sgr_ipv6_intact(&out.inner.ip)) {
+        if (!sgr_ipv6_intact(&out.carried->ip)) {
             return false;
         }
         /* Anycast has found this root. */
@@ -118,44 +118,37 @@ void sgr_rpl_drop(rpl *self, const rpl_packet *packet, sgr_loss loss)
     }
 }
 
-static void wrap(const rpl *self, const sgr_packet *packet, uint8_t head[IPV6_HEADER + UDP_HEADER])
+static void wrap(const rpl *self, const sgr_packet *packet, rpl_draft *draft)
 {
-    uint8_t dscp = packet->traffic_class ? self->config.dscp[packet->traffic_class - 1] : 0;
-    sgr_rpl_begin_header(self, head, dscp, IPV6_UDP);
-    sgr_ipv6_put_u16(head + IPV6_LENGTH_AT, UDP_HEADER + packet->length);
+    uint8_t *head = draft->head;
+    sgr_rpl_draft(self, draft, IPV6_UDP, UDP_HEADER, packet->payload, packet->length);
+    draft->packet.type = RPL_DATA;
+    draft->packet.history = RPL_OFFERED;
+    if (packet->traffic_class) {
+        sgr_ipv6_set_dscp(head, self->config.dscp[packet->traffic_class - 1]);
+    }
     sgr_rpl_address_of(self, packet->source, head + IPV6_SOURCE_AT);
     if (packet->any_root) {
+        draft->packet.history |= RPL_FOR_ANY_ROOT;
         sgr_ipv6_copy(head + IPV6_DESTINATION_AT, self->root_address);
     } else {
         sgr_rpl_address_of(self, packet->destination, head + IPV6_DESTINATION_AT);
     }
-    sgr_ipv6_write_udp(head, self->config.port, packet->payload, packet->length);
+    sgr_ipv6_seal_udp(&draft->packet.ip, head + IPV6_HEADER, self->config.port);
 }
 
 static sgr_loss send_payload(rpl *self, const sgr_packet *packet, bool may_hold)
 {
-    uint8_t head[IPV6_HEADER + UDP_HEADER];
-    if (packet->length > self->node.mtu - sizeof head) {
-        return SGR_LOSS_TOO_BIG;
-    }
-    wrap(self, packet, head);
-    const rpl_packet wrapped = {
-        .ip.head = head,
-        .ip.head_length = sizeof head,
-        .ip.tail = packet->payload,
-        .ip.tail_length = packet->length,
-        .ip.protocol = IPV6_UDP,
-        .type = RPL_DATA,
-        .history = packet->any_root ? RPL_OFFERED | RPL_FOR_ANY_ROOT : RPL_OFFERED,
-    };
-    if (packet->any_root ? self->node.root : sgr_rpl_ends_here(self, &wrapped.ip)) {
+    rpl_draft draft;
+    wrap(self, packet, &draft);
+    if (packet->any_root ? self->node.root : sgr_rpl_ends_here(self, &draft.packet.ip)) {
         sgr_packet arrived = *packet;
         arrived.destination = packet->any_root ? self->node.address : packet->destination;
         sgr_deliver(&self->node, &arrived);
         return SGR_LOSS_NONE;
     }
-    sgr_loss loss = sgr_rpl_forward(self, &wrapped);
-    return may_hold ? sgr_rpl_hold(self, &wrapped, loss) : loss;
+    sgr_loss loss = sgr_rpl_forward(self, &draft.packet);
+    return may_hold ? sgr_rpl_hold(self, &draft.packet, loss) : loss;
 }
 
 sgr_loss sgr_rpl_send_offered(rpl *self, const rpl_packet *packet)
@@ -187,8 +180,12 @@ static sgr_loss send_ip_packet(rpl *self, const sgr_packet *given)
 void sgr_rpl_send(sgr_node *node, const sgr_packet *packet)
 {
     rpl *self = sgr_rpl_of(node);
-    sgr_loss loss =
-        self->config.ip_packets ? send_ip_packet(self, packet) : send_payload(self, packet, true);
+    sgr_loss loss = SGR_LOSS_TOO_BIG;
+    if (self->config.ip_packets) {
+        loss = send_ip_packet(self, packet);
+    } else if (packet->length <= node->mtu - (size_t)(IPV6_HEADER + UDP_HEADER)) {
+        loss = send_payload(self, packet, true);
+    }
     if (loss != SGR_LOSS_NONE) {
         sgr_drop(node, packet, loss);
     }

@@ -26,33 +26,22 @@ sgr_loss sgr_rpl_send_control(rpl *self, unsigned type, const uint8_t *to, const
 {
     bool routed = type & RPL_ROUTED;
     type &= ~(unsigned)RPL_ROUTED;
-    uint8_t head[IPV6_HEADER + ICMP_ERROR_HEADER] = {0};
-    uint8_t *icmp = head + IPV6_HEADER;
-    size_t icmp_length = ICMP_HEADER;
-    icmp[0] = RPL_ICMP_TYPE;
-    icmp[1] = (uint8_t)type;
-    if (type == RPL_ROUTE_ERROR) {
-        icmp_length = ICMP_ERROR_HEADER;
-        icmp[0] = ICMP_UNREACHABLE;
-        icmp[1] = ICMP_SOURCE_ROUTE_ERROR;
-    }
-    sgr_rpl_begin_header(self, head, 0, IPV6_ICMP);
-    sgr_ipv6_put_u16(head + IPV6_LENGTH_AT, icmp_length + length);
+    bool error = type == RPL_ROUTE_ERROR;
+    size_t icmp_length = error ? ICMP_ERROR_HEADER : ICMP_HEADER;
+    rpl_draft draft;
+    sgr_rpl_draft(self, &draft, IPV6_ICMP, icmp_length, body, length);
+    draft.packet.type = (uint8_t)type;
+    uint8_t *icmp = draft.head + IPV6_HEADER;
+    icmp[0] = error ? ICMP_UNREACHABLE : RPL_ICMP_TYPE;
+    icmp[1] = (uint8_t)(error ? ICMP_SOURCE_ROUTE_ERROR : type);
     if (routed) {
-        sgr_ipv6_copy(head + IPV6_DESTINATION_AT, to);
+        sgr_ipv6_copy(draft.head + IPV6_DESTINATION_AT, to);
     } else {
-        address_on_link(self, head, to);
+        address_on_link(self, draft.head, to);
     }
-    sgr_ipv6_put_u16(icmp + ICMP_CHECKSUM_AT,
-                     sgr_ipv6_checksum(head, IPV6_ICMP, icmp, icmp_length, body, length));
-    const rpl_packet packet = {
-        .ip.head = head,
-        .ip.head_length = IPV6_HEADER + icmp_length,
-        .ip.tail = body,
-        .ip.tail_length = length,
-        .type = (uint8_t)type,
-    };
-    return routed ? sgr_rpl_forward(self, &packet) : sgr_rpl_transmit(self, &packet, to);
+    sgr_ipv6_put_u16(icmp + ICMP_CHECKSUM_AT, sgr_ipv6_checksum(&draft.packet.ip));
+    return routed ? sgr_rpl_forward(self, &draft.packet)
+                  : sgr_rpl_transmit(self, &draft.packet, to);
 }
 
 /* Section 11.2.2.3. The error quotes the packet's headers. It answers no other error, and comes no
@@ -65,33 +54,12 @@ void sgr_rpl_report_route_error(rpl *self, const sgr_ipv6 *packet)
     }
     bool is_error = packet->protocol == IPV6_ICMP && packet->tail_length > 0 &&
                     packet->tail[0] < ICMP_FIRST_INFORMATIONAL;
-    if (is_error || sgr_alive(self->node.now, self->errors_quiet_until)) {
+    if (is_error || sgr_current(&self->node, self->errors_quiet_until)) {
         return;
     }
     self->errors_quiet_until = sgr_expiry_after(&self->node, self->imin_ms);
     sgr_rpl_send_control(self, RPL_ROUTE_ERROR | RPL_ROUTED, packet->head + IPV6_SOURCE_AT,
                          packet->head, packet->head_length);
-}
-
-static rpl_type type_of(const sgr_ipv6 *packet)
-{
-    if (packet->protocol != IPV6_ICMP || packet->tail_length < 2) {
-        return RPL_DATA;
-    }
-    uint8_t type = packet->tail[0];
-    uint8_t code = packet->tail[1];
-    if (type == RPL_ICMP_TYPE) {
-        return code <= RPL_DAO_ACK ? (rpl_type)code : RPL_DIS; /* which reading will refuse */
-    }
-    return type == ICMP_UNREACHABLE && code == ICMP_SOURCE_ROUTE_ERROR ? RPL_ROUTE_ERROR : RPL_DATA;
-}
-
-bool sgr_rpl_read_packet(const uint8_t *data, size_t length, rpl_packet *packet)
-{
-    *packet = (rpl_packet){0};
-    bool whole = sgr_ipv6_read(data, length, &packet->ip);
-    packet->type = (uint8_t)(whole ? type_of(&packet->ip) : RPL_DATA);
-    return whole;
 }
 
 /* The route stays: the child may only have been drowned out, and it registers again if it moves. */

@@ -103,7 +103,7 @@ void sgr_rpl_describe_settings(const sgr_rpl_config *config, rpl_configuration *
 static bool objectives_sound(const sgr_rpl_config *config)
 {
     for (const sgr_rpl_objective *const *own = config->objectives; own && *own; own++) {
-        if ((*own)->size < sizeof **own || !(*own)->rank_through) {
+        if (!SGR_WHOLE(*own) || !SGR_CALLER_GAVE((*own)->rank_through)) {
             return false;
         }
     }

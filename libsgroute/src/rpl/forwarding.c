@@ -1,12 +1,6 @@
 /* Sending a packet on its next hop (section 11), with the headers of RFC 6553 and RFC 6554. */
 #include "rpl/router.h"
 
-void sgr_rpl_begin_header(const rpl *self, uint8_t *header, uint8_t dscp, uint8_t next_header)
-{
-    sgr_ipv6_begin_header(header, dscp, next_header, self->config.hop_limit);
-    sgr_ipv6_copy(header + IPV6_SOURCE_AT, sgr_rpl_address(self));
-}
-
 /* Section 4 of both RFCs: only the source adds a header. A packet that already starts with one of
  * the same kind, or is itself a tunnel, could not be told apart again. */
 bool sgr_rpl_may_extend(const rpl *self, const rpl_outgoing *out)
@@ -30,10 +24,11 @@ uint8_t *sgr_rpl_extend(const rpl *self, rpl_outgoing *out, uint8_t type, size_t
     packet->head = head;
     packet->head_length += added;
     if (tunnel_end) {
-        sgr_rpl_begin_header(self, head, sgr_ipv6_dscp(former), IPV6_TUNNEL);
+        sgr_rpl_begin_header(self, head, IPV6_TUNNEL);
+        sgr_ipv6_set_dscp(head, sgr_ipv6_dscp(former));
         sgr_ipv6_copy(head + IPV6_DESTINATION_AT, tunnel_end);
     } else {
-        memmove(head, former, IPV6_HEADER);
+        sgr_copy(head, former, IPV6_HEADER);
     }
     sgr_ipv6_put_u16(head + IPV6_LENGTH_AT,
                      packet->head_length + packet->tail_length - IPV6_HEADER);
@@ -140,10 +135,10 @@ static sgr_loss steer(rpl *self, rpl_outgoing *out)
             return SGR_LOSS_LOOP;
         }
     }
-    if (sgr_ipv6_multicast(destination)) {
-        out->next_hop = NULL;
-    } else if (routing_at || sgr_ipv6_link_local(destination)) {
+    if (routing_at || sgr_ipv6_link_local(destination)) {
         steer_directly(self, out);
+    } else if (sgr_ipv6_multicast(destination)) {
+        out->next_hop = NULL;
     } else {
         return self->keeper ? self->keeper->steer(self, out) : sgr_rpl_steer_up(self, out);
     }
@@ -159,7 +154,8 @@ sgr_loss sgr_rpl_forward(rpl *self, const rpl_packet *packet)
     }
     out.packet = *packet;
     out.packet.traffic_class = sgr_rpl_class_of(self, &packet->ip);
-    out.head = memcpy(out.room + sizeof out.room - length, packet->ip.head, length);
+    out.head = out.room + sizeof out.room - length;
+    sgr_copy(out.head, packet->ip.head, length);
     out.packet.ip.head = out.head;
     sgr_loss loss = steer(self, &out);
     if (loss == SGR_LOSS_NONE) {

@@ -53,10 +53,8 @@ sgr_loss sgr_rpl_hold(rpl *self, const rpl_packet *packet, sgr_loss loss)
     held->length = (uint16_t)length;
     held->failures = packet->failures;
     held->history = packet->history;
-    memcpy(held->bytes, ip->head, ip->head_length);
-    if (ip->tail_length > 0) {
-        memcpy(held->bytes + ip->head_length, ip->tail, ip->tail_length);
-    }
+    sgr_copy(held->bytes, ip->head, ip->head_length);
+    sgr_copy(held->bytes + ip->head_length, ip->tail, ip->tail_length);
     if (failed) {
         plan_retry(self, held);
     } else {
@@ -86,7 +84,7 @@ static bool release(rpl *self, const held_packet *held)
     sgr_loss loss = held->history & RPL_OFFERED ? sgr_rpl_send_offered(self, &packet)
                                                 : sgr_rpl_forward(self, &packet);
     if ((loss == self->worth_waiting || loss == SGR_LOSS_QUEUE_FULL) && packet.type == RPL_DATA &&
-        sgr_alive(self->node.now, held->until)) {
+        sgr_current(&self->node, held->until)) {
         return false;
     }
     sgr_rpl_drop(self, &packet, loss);

@@ -106,11 +106,10 @@ void sgr_ipv6_copy(uint8_t to[IPV6_ADDRESS], const uint8_t *from)
     memcpy(to, from, IPV6_ADDRESS);
 }
 
-void sgr_ipv6_begin_header(uint8_t header[IPV6_HEADER], uint8_t dscp, uint8_t next_header,
-                           uint8_t hop_limit)
+void sgr_ipv6_begin_header(uint8_t header[IPV6_HEADER], uint8_t next_header, uint8_t hop_limit)
 {
-    sgr_ipv6_put_u16(header, 0x6000U | (dscp & 0x3FU) << 6U);
-    sgr_ipv6_put_u16(header + 2, 0);
+    sgr_ipv6_set_dscp(header, 0);
+    sgr_ipv6_put_u16(header + 2, 0); /* the flow label */
     header[IPV6_NEXT_HEADER_AT] = next_header;
     header[IPV6_HOP_LIMIT_AT] = hop_limit;
 }
@@ -118,7 +117,8 @@ void sgr_ipv6_begin_header(uint8_t header[IPV6_HEADER], uint8_t dscp, uint8_t ne
 void sgr_ipv6_write_header(uint8_t header[IPV6_HEADER], sgr_ipv6_fields fields,
                            const uint8_t *source, const uint8_t *destination)
 {
-    sgr_ipv6_begin_header(header, fields.dscp, fields.next_header, fields.hop_limit);
+    sgr_ipv6_begin_header(header, fields.next_header, fields.hop_limit);
+    sgr_ipv6_set_dscp(header, fields.dscp);
     sgr_ipv6_put_u16(header + IPV6_LENGTH_AT, fields.payload_length);
     sgr_ipv6_copy(header + IPV6_SOURCE_AT, source);
     sgr_ipv6_copy(header + IPV6_DESTINATION_AT, destination);
@@ -132,35 +132,40 @@ static uint32_t add_words(uint32_t sum, const uint8_t *bytes, size_t length)
     return length % 2 ? sum + ((uint32_t)bytes[length - 1] << 8U) : sum;
 }
 
-uint16_t sgr_ipv6_checksum(const uint8_t *header, uint8_t protocol, const uint8_t *first,
-                           size_t first_length, const uint8_t *second, size_t second_length)
+uint16_t sgr_ipv6_checksum(const sgr_ipv6 *packet)
 {
-    uint32_t sum = (uint32_t)(first_length + second_length) + protocol;
-    sum = add_words(sum, header + IPV6_SOURCE_AT, 2 * IPV6_ADDRESS);
-    sum = add_words(add_words(sum, first, first_length), second, second_length);
+    size_t in_head =
+        packet->option_at || packet->routing_at ? 0 : packet->head_length - IPV6_HEADER;
+    uint32_t sum = (uint32_t)(in_head + packet->tail_length) + packet->protocol;
+    sum = add_words(sum, packet->head + IPV6_SOURCE_AT, (2 * IPV6_ADDRESS) + in_head);
+    sum = add_words(sum, packet->tail, packet->tail_length);
     while (sum > UINT16_MAX) {
         sum = (sum & UINT16_MAX) + (sum >> 16U);
     }
     return (uint16_t)~sum;
 }
 
-bool sgr_ipv6_intact(const sgr_ipv6 *packet)
+void sgr_ipv6_seal_udp(const sgr_ipv6 *packet, uint8_t udp[UDP_HEADER], uint16_t port)
 {
-    return !sgr_ipv6_checksum(packet->head, packet->protocol, NULL, 0, packet->tail,
-                              packet->tail_length);
+    sgr_ipv6_put_u16(udp, port);
+    sgr_ipv6_put_u16(udp + 2, port);
+    sgr_ipv6_put_u16(udp + 4, UDP_HEADER + packet->tail_length);
+    uint16_t checksum = sgr_ipv6_checksum(packet);
+    /* In UDP, zero would mean that there is no checksum. */
+    sgr_ipv6_put_u16(udp + 6, checksum ? checksum : UINT16_MAX);
 }
 
 void sgr_ipv6_write_udp(uint8_t head[IPV6_HEADER + UDP_HEADER], uint16_t port,
                         const uint8_t *payload, size_t length)
 {
-    uint8_t *udp = head + IPV6_HEADER;
-    sgr_ipv6_put_u16(udp, port);
-    sgr_ipv6_put_u16(udp + 2, port);
-    sgr_ipv6_put_u16(udp + 4, UDP_HEADER + length);
-    sgr_ipv6_put_u16(udp + 6, 0);
-    uint16_t checksum = sgr_ipv6_checksum(head, IPV6_UDP, udp, UDP_HEADER, payload, length);
-    /* In UDP, zero would mean that there is no checksum. */
-    sgr_ipv6_put_u16(udp + 6, checksum ? checksum : UINT16_MAX);
+    const sgr_ipv6 packet = {
+        .head = head,
+        .head_length = IPV6_HEADER + UDP_HEADER,
+        .tail = payload,
+        .tail_length = length,
+        .protocol = IPV6_UDP,
+    };
+    sgr_ipv6_seal_udp(&packet, memset(head + IPV6_HEADER, 0, UDP_HEADER), port);
 }
 
 /* EF, AF41, AF31, AF21, AF11, AF12, AF13 and CS1 (RFC 4594). */
@@ -186,7 +191,7 @@ void sgr_ipv6_from_node(const uint8_t *prefix, const uint8_t *node, size_t node_
     memcpy(address, prefix ? prefix : link_local, IPV6_PREFIX);
     memcpy(address + IPV6_PREFIX, short_marker, sizeof short_marker);
     size_t kept = node_length == IPV6_ADDRESS && !prefix ? EUI64 : node_length;
-    memcpy(address + IPV6_ADDRESS - kept, node + node_length - kept, kept);
+    sgr_copy(address + IPV6_ADDRESS - kept, node + node_length - kept, kept);
     if (node_length == EUI64) {
         address[IPV6_PREFIX] ^= UNIVERSAL_LOCAL_BIT;
     }
@@ -194,7 +199,7 @@ void sgr_ipv6_from_node(const uint8_t *prefix, const uint8_t *node, size_t node_
 
 bool sgr_ipv6_to_node(const uint8_t *address, size_t node_length, uint8_t *node)
 {
-    memcpy(node, address + IPV6_ADDRESS - node_length, node_length);
+    sgr_copy(node, address + IPV6_ADDRESS - node_length, node_length);
     if (node_length == EUI64) {
         node[0] ^= UNIVERSAL_LOCAL_BIT;
     }

@@ -75,8 +75,7 @@ static inline size_t sgr_ipv6_option_size(const uint8_t *option, size_t room)
 }
 
 /* Writes all of a header but its Payload Length and addresses. */
-void sgr_ipv6_begin_header(uint8_t header[IPV6_HEADER], uint8_t dscp, uint8_t next_header,
-                           uint8_t hop_limit);
+void sgr_ipv6_begin_header(uint8_t header[IPV6_HEADER], uint8_t next_header, uint8_t hop_limit);
 
 /* `fields` are the values of the header that are not addresses. */
 typedef struct sgr_ipv6_fields {
@@ -89,15 +88,13 @@ typedef struct sgr_ipv6_fields {
 void sgr_ipv6_write_header(uint8_t header[IPV6_HEADER], sgr_ipv6_fields fields,
                            const uint8_t *source, const uint8_t *destination);
 
-/* The checksum of RFC 8200 section 8.1, for a message in two pieces, of which the first has an even
- * length. The addresses come from `header`. Over a message with a right checksum, it gives 0. */
-uint16_t sgr_ipv6_checksum(const uint8_t *header, uint8_t protocol, const uint8_t *first,
-                           size_t first_length, const uint8_t *second, size_t second_length);
+/* The checksum of RFC 8200 section 8.1 over what a packet carries, which is 0 if that has a right
+ * one. Without RPL's headers, an even number of its octets may be in the head. */
+uint16_t sgr_ipv6_checksum(const sgr_ipv6 *packet);
 
-/* Whether what a packet carries has the right checksum. */
-bool sgr_ipv6_intact(const sgr_ipv6 *packet);
-
-/* Fills in the UDP header that follows an IPv6 header. */
+/* Fills in the zeroed UDP header that ends the head of a packet. */
+void sgr_ipv6_seal_udp(const sgr_ipv6 *packet, uint8_t udp[UDP_HEADER], uint16_t port);
+/* The same, after an IPv6 header. */
 void sgr_ipv6_write_udp(uint8_t head[IPV6_HEADER + UDP_HEADER], uint16_t port,
                         const uint8_t *payload, size_t length);
 
@@ -122,6 +119,12 @@ static inline uint8_t sgr_ipv6_dscp(const uint8_t *header)
     return (uint8_t)((sgr_ipv6_get_u16(header) >> 6U) & 0x3FU);
 }
 
+/* For a header with no ECN or flow label. */
+static inline void sgr_ipv6_set_dscp(uint8_t *header, uint8_t dscp)
+{
+    sgr_ipv6_put_u16(header, 0x6000U | (dscp & 0x3FU) << 6U);
+}
+
 /* The usual DSCP of each traffic class, from the most urgent. */
 extern const uint8_t sgr_ipv6_class_dscp[IPV6_CLASSES];
 
@@ -132,6 +135,12 @@ uint8_t sgr_ipv6_class_of_dscp(const uint8_t classes[IPV6_CLASSES], uint8_t dscp
 static inline bool sgr_ipv6_is_tunnel(const sgr_ipv6 *packet)
 {
     return packet->protocol == IPV6_TUNNEL && (packet->option_at || packet->routing_at);
+}
+
+/* Whether what a packet carries has the right checksum. */
+static inline bool sgr_ipv6_intact(const sgr_ipv6 *packet)
+{
+    return sgr_ipv6_checksum(packet) == 0;
 }
 
 static inline bool sgr_ipv6_multicast(const uint8_t *address)

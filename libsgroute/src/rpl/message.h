@@ -43,6 +43,7 @@ enum {
     RPL_MODE_SHIFT = 3,
     RPL_MODE_MASK = 7,
     RPL_PREFERENCE_MASK = 7,
+    RPL_STANDING = RPL_GROUNDED | RPL_PREFERENCE_MASK, /* those that order DODAGs */
     /* Of a DAO, and of a DAO-ACK. */
     RPL_DAO_WANTS_ACK = 0x80,
     RPL_DAO_HAS_DODAG = 0x40,

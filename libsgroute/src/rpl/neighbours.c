@@ -14,9 +14,11 @@ enum {
 
 rpl_neighbour *sgr_rpl_find_neighbour(const rpl *self, const uint8_t *address)
 {
+    size_t last = self->node.address_length - 1U; /* the octet that differs most often */
     for (rpl_neighbour *neighbour = self->neighbours; neighbour != self->neighbours_end;
          neighbour = sgr_rpl_after(self, neighbour)) {
-        if (sgr_same(&self->node, neighbour->address, address)) {
+        if (neighbour->address[last] == address[last] &&
+            sgr_same(&self->node, neighbour->address, address)) {
             return neighbour;
         }
     }
@@ -40,7 +42,7 @@ static rpl_neighbour *evict(rpl *self, uint32_t rank, uint32_t etx)
     for (rpl_neighbour *neighbour = self->neighbours; neighbour != self->neighbours_end;
          neighbour = sgr_rpl_after(self, neighbour)) {
         /* Of the neighbours that cannot serve, an unreachable one is best remembered. */
-        bool silent = sgr_rpl_unreachable(self, neighbour);
+        bool silent = neighbour->failures > 0 && sgr_rpl_unreachable(self, neighbour);
         uint32_t cost = (uint32_t)neighbour->rank + (silent ? WORST_ETX : neighbour->etx);
         if (cost > worst && !is_parent(self, neighbour)) {
             victim = neighbour;
@@ -54,27 +56,22 @@ static rpl_neighbour *evict(rpl *self, uint32_t rank, uint32_t etx)
     return victim;
 }
 
-static rpl_neighbour *add_row(rpl *self)
+static bool has_room(const rpl *self)
 {
-    rpl_neighbour *row = self->neighbours_end;
-    size_t used = (size_t)((uint8_t *)row - (uint8_t *)self->neighbours);
-    if (used == self->config.neighbours * self->neighbour_size) {
-        return NULL;
-    }
-    self->neighbours_end = sgr_rpl_after(self, row);
-    return row;
+    size_t used = (size_t)((uint8_t *)self->neighbours_end - (uint8_t *)self->neighbours);
+    return used < self->config.neighbours * self->neighbour_size;
 }
 
-rpl_neighbour *sgr_rpl_admit_neighbour(rpl *self, const sgr_frame *frame, uint32_t rank)
+static rpl_neighbour *admit(rpl *self, const sgr_frame *frame, uint32_t rank)
 {
-    rpl_neighbour *neighbour = sgr_rpl_find_neighbour(self, frame->neighbour);
-    if (neighbour || rank == SGR_RPL_INFINITE_RANK) {
-        return neighbour;
-    }
     uint16_t delivery = sgr_cost_delivery(frame->lqi, self->config.weak_lqi);
     uint32_t etx = sgr_min(sgr_cost_etx(delivery, delivery), WORST_ETX);
-    neighbour = add_row(self);
-    neighbour = neighbour ? neighbour : evict(self, rank, etx);
+    rpl_neighbour *neighbour = self->neighbours_end;
+    if (has_room(self)) {
+        self->neighbours_end = sgr_rpl_after(self, neighbour);
+    } else {
+        neighbour = evict(self, rank, etx);
+    }
     if (neighbour) {
         *neighbour = (rpl_neighbour){.rank = SGR_RPL_INFINITE_RANK, .etx = (uint16_t)etx};
         sgr_copy_address(&self->node, neighbour->address, frame->neighbour);
@@ -83,6 +80,44 @@ rpl_neighbour *sgr_rpl_admit_neighbour(rpl *self, const sgr_frame *frame, uint32
         }
     }
     return neighbour;
+}
+
+/* Failures enter the estimate only when a success ends them. So a dying link does not push up the
+ * ranks of a whole sub-DODAG, and one that comes back is as good as it was. Returns true
+ * if the neighbour's cost may have changed. */
+static bool note_success(const rpl *self, rpl_neighbour *neighbour, unsigned attempts)
+{
+    uint32_t failures = sgr_rpl_outage_ended(self, neighbour, attempts) ? 0 : neighbour->failures;
+    uint32_t transmissions = sgr_max(attempts, 1) + (failures * FAILURE_ATTEMPTS);
+    uint32_t sample = sgr_min(transmissions * SGR_COST_ONE, WORST_ETX);
+    uint32_t weight = neighbour->samples + 1U;
+    uint32_t etx = ((neighbour->etx * weight) + sample) / (weight + 1);
+    bool changed = etx != neighbour->etx || neighbour->failures > 0 || !neighbour->verified;
+    neighbour->etx = (uint16_t)etx;
+    neighbour->samples = (uint8_t)sgr_min(weight, MOST_SAMPLES);
+    neighbour->failures = 0;
+    neighbour->verified = true;
+    neighbour->fresh = true;
+    neighbour->wanted = false;
+    return changed;
+}
+
+rpl_neighbour *sgr_rpl_hear_neighbour(rpl *self, const rpl_packet *packet, uint32_t rank)
+{
+    rpl_neighbour *sender = sgr_rpl_find_neighbour(self, packet->frame->neighbour);
+    if (!sender) {
+        return rank == SGR_RPL_INFINITE_RANK ? NULL : admit(self, packet->frame, rank);
+    }
+    if (sgr_rpl_to_all(packet)) {
+        /* A neighbour that was given up on is heard again, and would be an improvement. */
+        if (sgr_rpl_unreachable(self, sender) && rank + self->base.unit < self->base.rank) {
+            sgr_rpl_want_probe(self, sender);
+        }
+    } else if (!self->config.link_acks && sender->failures > 0) {
+        sender->failures--; /* the probe that this answers was not lost after all */
+        note_success(self, sender, 1);
+    }
+    return sender;
 }
 
 void sgr_rpl_forget_ranks(rpl *self)
@@ -103,25 +138,6 @@ bool sgr_rpl_unreachable(const rpl *self, const rpl_neighbour *neighbour)
     return neighbour->failures >= allowed;
 }
 
-/* Failures enter the estimate only when a success ends them. So a dying link does not push up the
- * ranks of a whole sub-DODAG, and one that comes back is as good as it was. */
-bool sgr_rpl_note_success(const rpl *self, rpl_neighbour *neighbour, unsigned attempts)
-{
-    uint32_t failures = sgr_rpl_outage_ended(self, neighbour, attempts) ? 0 : neighbour->failures;
-    uint32_t transmissions = sgr_max(attempts, 1) + (failures * FAILURE_ATTEMPTS);
-    uint32_t sample = sgr_min(transmissions * SGR_COST_ONE, WORST_ETX);
-    uint32_t weight = neighbour->samples + 1U;
-    uint32_t etx = ((neighbour->etx * weight) + sample) / (weight + 1);
-    bool changed = etx != neighbour->etx || neighbour->failures > 0 || !neighbour->verified;
-    neighbour->etx = (uint16_t)etx;
-    neighbour->samples = (uint8_t)sgr_min(weight, MOST_SAMPLES);
-    neighbour->failures = 0;
-    neighbour->verified = true;
-    neighbour->fresh = true;
-    neighbour->wanted = false;
-    return changed;
-}
-
 bool sgr_rpl_note_failure(rpl *self, rpl_neighbour *neighbour)
 {
     if (neighbour->failures == UINT8_MAX) {
@@ -131,4 +147,22 @@ bool sgr_rpl_note_failure(rpl *self, rpl_neighbour *neighbour)
         sgr_notify(&self->node, SGR_EVENT_LINK_BROKEN, neighbour->address, 0);
     }
     return true;
+}
+
+void sgr_rpl_judge_link(rpl *self, const uint8_t *address, const sgr_outcome *outcome)
+{
+    rpl_neighbour *neighbour =
+        address && self->config.link_acks ? sgr_rpl_find_neighbour(self, address) : NULL;
+    bool changed = self->classes && self->classes->on_outcome(self, neighbour, outcome);
+    if (!neighbour) {
+        return;
+    }
+    if (outcome->loss == SGR_LOSS_NONE) {
+        changed |= note_success(self, neighbour, outcome->attempts);
+    } else if (outcome->loss == SGR_LOSS_NO_ACK) {
+        changed |= sgr_rpl_note_failure(self, neighbour);
+    }
+    if (changed || !neighbour->verified) {
+        sgr_rpl_choose_parents(self);
+    }
 }

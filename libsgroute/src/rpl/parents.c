@@ -44,22 +44,25 @@ uint32_t sgr_rpl_cost_in(const rpl *self, const rpl_plane *plane, const rpl_neig
 
 /* Every descendant ranks above the floor. Addresses break ties, so that two siblings who lose their
  * parent together cannot adopt each other. */
-static bool loop_free(const rpl *self, const rpl_plane *plane, const rpl_neighbour *neighbour)
+static bool loop_free(const rpl *self, const rpl_plane *plane, const rpl_neighbour *neighbour,
+                      uint32_t rank)
 {
-    uint32_t rank =
-        plane == &self->base ? neighbour->rank : self->classes->rank_of(self, plane, neighbour);
     return rank < plane->floor ||
            (rank == plane->floor &&
             sgr_compare(neighbour->address, self->node.address, self->node.address_length) < 0);
 }
 
-rpl_neighbour *sgr_rpl_best_parent(const rpl *self, const rpl_plane *plane, bool sound)
+/* The cheapest neighbour that costs less than `least` and cannot be a descendant, or null. With
+ * `sound`, of those that acknowledged the last frame. */
+static rpl_neighbour *cheapest(const rpl *self, const rpl_plane *plane, uint32_t least, bool sound)
 {
     rpl_neighbour *best = NULL;
-    uint32_t least = sound ? RPL_HANDICAP : RPL_UNUSABLE;
     for (rpl_neighbour *neighbour = self->neighbours; neighbour != self->neighbours_end;
          neighbour = sgr_rpl_after(self, neighbour)) {
-        if ((sound && neighbour->failures > 0) || !loop_free(self, plane, neighbour)) {
+        uint32_t rank =
+            plane == &self->base ? neighbour->rank : self->classes->rank_of(self, plane, neighbour);
+        bool hopeless = rank + plane->unit >= least || (sound && neighbour->failures > 0);
+        if (hopeless || !loop_free(self, plane, neighbour, rank)) {
             continue;
         }
         uint32_t cost = sgr_rpl_cost_in(self, plane, neighbour);
@@ -71,20 +74,25 @@ rpl_neighbour *sgr_rpl_best_parent(const rpl *self, const rpl_plane *plane, bool
     return best;
 }
 
+rpl_neighbour *sgr_rpl_sound_parent(const rpl *self, const rpl_plane *plane)
+{
+    return cheapest(self, plane, RPL_HANDICAP, true);
+}
+
 /* RFC 6719 section 3.2.2. A link that is known to work is not given up for one that is only heard:
  * that one is probed first. */
 void sgr_rpl_choose_parent(rpl *self, rpl_plane *plane)
 {
-    rpl_neighbour *best = sgr_rpl_best_parent(self, plane, false);
-    uint32_t least = sgr_rpl_cost_in(self, plane, best);
-    uint32_t current = sgr_rpl_cost_in(self, plane, plane->parent);
-    bool moves = current == RPL_UNUSABLE || (best && least + plane->hysteresis <= current);
-    if (moves && current < FAILING && plane->parent->verified && !best->verified) {
-        sgr_rpl_want_probe(self, best);
-        moves = false;
+    uint32_t cost = sgr_rpl_cost_in(self, plane, plane->parent);
+    rpl_neighbour *rival =
+        cheapest(self, plane, cost - sgr_min(cost, plane->hysteresis - 1), false);
+    if (rival && !rival->verified && cost < FAILING && plane->parent->verified) {
+        sgr_rpl_want_probe(self, rival);
+    } else if (rival || cost == RPL_UNUSABLE) {
+        plane->parent = rival;
+        cost = sgr_rpl_cost_in(self, plane, rival);
     }
-    plane->parent = moves ? best : plane->parent;
-    plane->rank = (uint16_t)(moves ? least : current);
+    plane->rank = (uint16_t)cost;
 }
 
 static void pay_for_refusal(rpl *self)

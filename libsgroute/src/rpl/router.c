@@ -23,7 +23,8 @@ void sgr_rpl_layout(sgr_arena *arena, const sgr_setup *setup)
 static void write_prefix_information(rpl *self)
 {
     rpl_prefix_information *own = &self->own;
-    own->option = (rpl_option)RPL_OPTION(RPL_PREFIX_INFORMATION, rpl_prefix_information);
+    own->option.type = RPL_PREFIX_INFORMATION;
+    own->option.length = sizeof *own - sizeof own->option;
     own->prefix_length = 8 * IPV6_PREFIX;
     own->flags = RPL_PREFIX_AUTONOMOUS | RPL_PREFIX_ROUTER_ADDRESS;
     memset(own->valid_lifetime, UINT8_MAX, sizeof own->valid_lifetime);
@@ -35,7 +36,7 @@ static void write_prefix_information(rpl *self)
 void sgr_rpl_start(sgr_node *node, const sgr_setup *setup, const uint8_t *saved)
 {
     rpl *self = sgr_rpl_of(node);
-    memcpy(&self->config, setup->config, sizeof self->config);
+    sgr_copy((uint8_t *)&self->config, setup->config, sizeof self->config);
     write_prefix_information(self);
     sgr_rpl_describe_settings(&self->config, &self->own_configuration);
     sgr_rpl_configure(self, &self->own_configuration);

@@ -6,13 +6,13 @@
 #define SGR_RPL_ROUTER_H
 
 #include "rpl/lollipop.h"
+#include "rpl/packet.h"
 #include "rpl/trickle.h"
 
 #include <sgroute/rpl.h>
 
 enum {
     RPL_SAVED_TAG = 'R',
-    RPL_HEAD_MAX = 512, /* IPv6 and RPL headers, which are rewritten on the stack */
     RPL_REMEMBERED_PACKETS = 16,
     RPL_CLASS_OPTIONS_MAX = 28, /* what OMC-RPL may add to a DIO */
 };
@@ -48,34 +48,6 @@ typedef struct rpl_plane {
     uint32_t unit;       /* the rank of one perfect hop, and of the root */
     uint32_t hysteresis; /* at least 1 */
 } rpl_plane;
-
-/* What has befallen a packet at this node. */
-enum {
-    RPL_RELAYED = 1, /* it came from a neighbour, and this hop is not yet counted */
-    RPL_OFFERED = 2, /* it wraps a payload of this node's host, and has never been sent */
-    RPL_FOR_ANY_ROOT = 4,
-    RPL_INCONSISTENT = RPL_RANK_ERROR, /* it is to leave with that flag */
-};
-
-/* A packet, with what is known of it besides its bytes. */
-typedef struct rpl_packet {
-    sgr_ipv6 ip;
-    uint8_t type;           /* an rpl_type */
-    uint8_t traffic_class;  /* set for forwarding */
-    uint8_t failures;       /* at this node */
-    uint8_t history;        /* RPL_RELAYED and the like */
-    const sgr_frame *frame; /* that it has just come in, or null */
-} rpl_packet;
-
-/* A packet on its way out, with a copy of its headers that can grow towards the start of `room`. */
-typedef struct rpl_outgoing {
-    rpl_packet packet;
-    uint8_t *head;
-    const uint8_t *next_hop; /* null for all neighbours */
-    uint32_t sender_rank;
-    uint8_t addressee[SGR_MAX_ADDRESS]; /* a next hop that no table holds */
-    uint8_t room[RPL_HEAD_MAX];
-} rpl_outgoing;
 
 /* What a node that keeps routes down adds to a router. */
 typedef struct rpl_keeper_role {
@@ -195,11 +167,6 @@ static inline const uint8_t *sgr_rpl_address(const rpl *self)
     return self->own.prefix;
 }
 
-static inline bool sgr_rpl_to_all(const rpl_packet *packet)
-{
-    return sgr_ipv6_multicast(packet->ip.head + IPV6_DESTINATION_AT);
-}
-
 /* Section 8.5: a leaf offers itself to nobody. */
 static inline uint32_t sgr_rpl_public_rank(const rpl *self, const rpl_plane *plane)
 {
@@ -296,13 +263,14 @@ uint32_t sgr_rpl_offer_at(const rpl *self, const rpl_neighbour *neighbour, uint3
 
 /* neighbours.c */
 rpl_neighbour *sgr_rpl_find_neighbour(const rpl *self, const uint8_t *address);
-/* The row for the sender of a DIO, or null if it is not worth one. */
-rpl_neighbour *sgr_rpl_admit_neighbour(rpl *self, const sgr_frame *frame, uint32_t rank);
+/* Notes what a DIO shows of the link that it came over. Returns the sender's row, or null if it is
+ * not worth one. */
+rpl_neighbour *sgr_rpl_hear_neighbour(rpl *self, const rpl_packet *packet, uint32_t rank);
 void sgr_rpl_forget_ranks(rpl *self);
-/* These two are for a unicast that was acknowledged, and one that was not. They return true if the
- * neighbour's cost may have changed. */
-bool sgr_rpl_note_success(const rpl *self, rpl_neighbour *neighbour, unsigned attempts);
+/* Counts a unicast that was not acknowledged. False if it can count no more. */
 bool sgr_rpl_note_failure(rpl *self, rpl_neighbour *neighbour);
+/* The link layer has finished with a frame for a neighbour, or for all if `address` is null. */
+void sgr_rpl_judge_link(rpl *self, const uint8_t *address, const sgr_outcome *outcome);
 bool sgr_rpl_unreachable(const rpl *self, const rpl_neighbour *neighbour);
 
 /* parents.c */
@@ -313,9 +281,9 @@ uint32_t sgr_rpl_offer(const rpl *self, const rpl_plane *plane, const rpl_neighb
 uint32_t sgr_rpl_cost(const rpl *self, const rpl_neighbour *neighbour, uint32_t offer);
 /* The cost of a neighbour in a plane. It is also unusable if null, or past the rank ceiling. */
 uint32_t sgr_rpl_cost_in(const rpl *self, const rpl_plane *plane, const rpl_neighbour *neighbour);
-/* The cheapest neighbour that cannot be a descendant; with `sound`, of those that acknowledged the
- * last frame. Null if there is none. */
-rpl_neighbour *sgr_rpl_best_parent(const rpl *self, const rpl_plane *plane, bool sound);
+/* The cheapest neighbour that acknowledged the last frame, is no last resort and cannot be a
+ * descendant. Null if there is none. */
+rpl_neighbour *sgr_rpl_sound_parent(const rpl *self, const rpl_plane *plane);
 bool sgr_rpl_within_ceiling(const rpl *self, uint32_t cost, uint32_t lowest_rank);
 /* Sets a plane's parent, and the rank that follows. */
 void sgr_rpl_choose_parent(rpl *self, rpl_plane *plane);
@@ -332,6 +300,8 @@ void sgr_rpl_probing_tick(rpl *self);
 void sgr_rpl_spread_news(rpl *self);
 /* Spreads the news of a rank that has moved far, or sees to it that the next DIO is sent. */
 void sgr_rpl_tell_of_rank(rpl *self, const rpl_plane *plane);
+/* Tells Trickle of a multicast DIO in this node's DODAG Version. `sender` may be null. */
+void sgr_rpl_count_dio(rpl *self, const rpl_neighbour *sender, uint32_t rank);
 sgr_loss sgr_rpl_send_dis(rpl *self, const uint8_t *neighbour);
 void sgr_rpl_start_soliciting(rpl *self, uint32_t after_ms);
 void sgr_rpl_on_dis(rpl *self, const rpl_packet *packet, const rpl_message *message);
@@ -343,6 +313,11 @@ void sgr_rpl_configure(rpl *self, const rpl_configuration *configuration);
 void sgr_rpl_on_dio(rpl *self, const rpl_packet *packet, const rpl_message *message);
 /* For any message but a DIS. */
 bool sgr_rpl_names_dodag(const rpl *self, const rpl_message *message);
+
+/* movement.c */
+/* For a DIO from another DODAG Version. True if the node has left its own, to enter that. */
+bool sgr_rpl_consider_leaving(rpl *self, rpl_neighbour *sender, const rpl_dio *dio,
+                              bool same_dodag);
 /* The last parent has gone. */
 void sgr_rpl_detach(rpl *self);
 /* Frees a node that has no parent to join any DODAG Version at any rank, and looks for one. */
@@ -377,8 +352,6 @@ sgr_loss sgr_rpl_send_control(rpl *self, unsigned type, const uint8_t *to, const
                               size_t length);
 /* Tells the root that a source route has failed here. */
 void sgr_rpl_report_route_error(rpl *self, const sgr_ipv6 *packet);
-/* False if the packet is malformed. */
-bool sgr_rpl_read_packet(const uint8_t *data, size_t length, rpl_packet *packet);
 /* These two are false if the message is malformed. */
 bool sgr_rpl_on_control(rpl *self, const rpl_packet *packet);
 bool sgr_rpl_on_message(rpl *self, const rpl_packet *packet, const rpl_message *message);
@@ -394,13 +367,15 @@ bool sgr_rpl_deliver(rpl *self, const rpl_packet *packet);
 /* Does nothing for SGR_LOSS_NONE. */
 void sgr_rpl_drop(rpl *self, const rpl_packet *packet, sgr_loss loss);
 
+/* loops.c */
+/* Checks a packet with the RPL option that is on its way to another node. False if it loops. */
+bool sgr_rpl_may_relay(rpl *self, rpl_packet *packet);
+
 /* reception.c */
 bool sgr_rpl_receive(sgr_node *node, const sgr_frame *frame);
 void sgr_rpl_sent(sgr_node *node, const sgr_frame *frame, const sgr_outcome *outcome);
 
 /* forwarding.c */
-/* Writes a header from this node, but for its Payload Length and destination. */
-void sgr_rpl_begin_header(const rpl *self, uint8_t *header, uint8_t dscp, uint8_t next_header);
 sgr_loss sgr_rpl_transmit(rpl *self, const rpl_packet *packet, const uint8_t *neighbour);
 /* Gives a packet its RPL headers or updates them, and transmits it. It neither holds nor drops. */
 sgr_loss sgr_rpl_forward(rpl *self, const rpl_packet *packet);

@@ -36,7 +36,7 @@ void sgr_ipv6_final_destination(const sgr_ipv6 *packet, uint8_t address[IPV6_ADD
     if (packet->segments_left > 0) {
         const uint8_t *routing = packet->head + packet->routing_at;
         size_t elided = elided_of_last(routing);
-        memcpy(address + elided, routing + last_at(routing), IPV6_ADDRESS - elided);
+        sgr_copy(address + elided, routing + last_at(routing), IPV6_ADDRESS - elided);
     }
 }
 

@@ -170,18 +170,13 @@ static bool read_frame(const sdn_node *self, const sgr_frame *frame, sgr_ipv6 *p
            parts->head_length + parts->tail_length <= self->node.mtu;
 }
 
-static bool checksum_right(const sgr_ipv6 *parts)
-{
-    return sgr_ipv6_checksum(parts->head, IPV6_UDP, parts->tail, parts->tail_length, NULL, 0) == 0;
-}
-
 /* A host with an IP stack checks its own packets. */
 static bool deliver(sdn_node *self, sdn_packet *packet)
 {
     sgr_ipv6 parts;
     bool sound =
         self->config.ip_packets || (sgr_ipv6_read(packet->bytes, packet->length, &parts) &&
-                                    (parts.protocol != IPV6_UDP || checksum_right(&parts)));
+                                    (parts.protocol != IPV6_UDP || sgr_ipv6_intact(&parts)));
     if (sound) {
         sgr_sdn_hand_up(self, packet, SGR_LOSS_NONE);
     }
@@ -191,7 +186,7 @@ static bool deliver(sdn_node *self, sdn_packet *packet)
 static bool receive_openflow(sdn_node *self, const sgr_ipv6 *parts)
 {
     uint8_t sender[SGR_MAX_ADDRESS];
-    return checksum_right(parts) && sgr_sdn_from_ip(self, parts->head + IPV6_SOURCE_AT, sender) &&
+    return sgr_ipv6_intact(parts) && sgr_sdn_from_ip(self, parts->head + IPV6_SOURCE_AT, sender) &&
            sgr_sdn_channel_receive(self, sender, sgr_sdn_openflow_in(parts));
 }
 
