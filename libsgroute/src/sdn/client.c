@@ -71,7 +71,7 @@ void sgr_sdn_client_receive(sdn_node *base, const uint8_t *sender, sgr_reader st
     sdn_router *self = sdn_router_of(base);
     uint8_t ip[IPV6_ADDRESS];
     sgr_sdn_to_ip(base, sender, ip);
-    if (!base->has_controller || !sdn_same_ip(ip, base->controller)) {
+    if (!base->has_controller || !sgr_ipv6_same(ip, base->controller)) {
         return;
     }
     uint8_t buffer[SDN_HEADROOM + REPLY_OCTETS];

@@ -89,7 +89,7 @@ const char *sgr_sdn_problem(const sgr_setup *setup)
         return SGR_WHY("an interval, lldp_jitter, window or reply_timeout is 0");
     }
     const uint8_t *prefix = length == IPV6_ADDRESS ? setup->address : config->prefix;
-    if (sgr_ipv6_multicast(prefix) || sgr_ipv6_link_local(prefix)) {
+    if (sgr_ipv6_for_one_link(prefix)) {
         return SGR_WHY("prefix is multicast or link-local");
     }
     if (config->port == OPENFLOW_PORT) {

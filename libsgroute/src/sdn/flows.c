@@ -175,7 +175,7 @@ sdn_way sgr_sdn_route_upward(sdn_node *base, const sdn_packet *packet)
         return (sdn_way){.next_hop = parent->address};
     }
     if (!packet->previous_hop) {
-        bool own = sdn_same_ip(packet->bytes + IPV6_SOURCE_AT, base->ip);
+        bool own = sgr_ipv6_same(packet->bytes + IPV6_SOURCE_AT, base->ip);
         const sdn_neighbour *proxy = own && !is_data ? uplink(self) : NULL;
         return (sdn_way){.next_hop = proxy ? proxy->address : NULL};
     }

@@ -53,11 +53,6 @@ static void hold(sdn_node *self, sdn_packet *packet, sgr_loss if_no_room)
     review_at_expiry(self, held);
 }
 
-static bool link_scope(const uint8_t *destination)
-{
-    return sgr_ipv6_multicast(destination) || sgr_ipv6_link_local(destination);
-}
-
 /* A root of a host with an IP stack is also the way out of the network. */
 static bool is_local(const sdn_node *self, const uint8_t *destination)
 {
@@ -67,7 +62,7 @@ static bool is_local(const sdn_node *self, const uint8_t *destination)
             return true;
         }
     }
-    return self->node.root && self->config.ip_packets && !link_scope(destination) &&
+    return self->node.root && self->config.ip_packets && !sgr_ipv6_for_one_link(destination) &&
            sgr_compare(destination, self->ip, IPV6_PREFIX) != 0;
 }
 
@@ -115,7 +110,7 @@ static verdict try_packet(sdn_node *self, sdn_packet *packet)
         sgr_sdn_address_to_root(self, packet);
     }
     const uint8_t *destination = packet->bytes + IPV6_DESTINATION_AT;
-    if (parts.routing_at != 0 || link_scope(destination)) {
+    if (parts.routing_at != 0 || sgr_ipv6_for_one_link(destination)) {
         return (verdict){.loss = cross_one_link(self, packet, &parts)};
     }
     if (is_local(self, destination)) {
@@ -208,8 +203,8 @@ bool sgr_sdn_forward_receive(sdn_node *self, const sgr_frame *frame)
         return false;
     }
     const uint8_t *destination = parts.head + IPV6_DESTINATION_AT;
-    bool to_this_node = sdn_same_ip(destination, self->ip);
-    bool goes_on = parts.routing_at != 0 && parts.head[parts.routing_at + SRH_SEGMENTS_LEFT_AT] > 0;
+    bool to_this_node = sgr_ipv6_same(destination, self->ip);
+    bool goes_on = parts.segments_left > 0;
     if (to_this_node && !goes_on && !sgr_sdn_openflow_in(&parts).failed) {
         return receive_openflow(self, &parts);
     }
@@ -228,7 +223,7 @@ bool sgr_sdn_forward_receive(sdn_node *self, const sgr_frame *frame)
         }
     }
     destination = packet.bytes + IPV6_DESTINATION_AT;
-    if (!goes_on && (link_scope(destination) || is_local(self, destination))) {
+    if (!goes_on && (sgr_ipv6_for_one_link(destination) || is_local(self, destination))) {
         return deliver(self, &packet);
     }
     relay(self, &packet);

@@ -108,11 +108,6 @@ static inline uint32_t sdn_mix(uint32_t hash, uint32_t value)
     return (hash ^ value) * UINT32_C(16777619);
 }
 
-static inline bool sdn_same_ip(const uint8_t *one, const uint8_t *other)
-{
-    return sgr_compare(one, other, IPV6_ADDRESS) == 0;
-}
-
 /* A status's xid has a field for each class, with a digest of the node's entry or 0 for none. So
  * the controller finds a table that differs from what it sent, however that came about. */
 static inline uint32_t sdn_digest_field(const sdn_node *self, uint8_t traffic_class, uint32_t value)

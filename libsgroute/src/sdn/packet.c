@@ -83,7 +83,7 @@ sgr_loss sgr_sdn_wrap(sdn_node *self, const sgr_packet *given, sdn_packet *packe
 void sgr_sdn_address_to_root(const sdn_node *self, const sdn_packet *packet)
 {
     uint8_t *destination = packet->bytes + IPV6_DESTINATION_AT;
-    if (packet->length >= SDN_HEADROOM && !sdn_same_ip(destination, self->controller)) {
+    if (packet->length >= SDN_HEADROOM && !sgr_ipv6_same(destination, self->controller)) {
         memcpy(destination, self->controller, IPV6_ADDRESS);
         sgr_ipv6_write_udp(packet->bytes, self->config.port, packet->bytes + SDN_HEADROOM,
                            packet->length - SDN_HEADROOM);
@@ -107,8 +107,9 @@ bool sgr_sdn_source_route(const sdn_node *self, const sdn_packet *packet, const 
 {
     const uint8_t *own = packet->bytes;
     uint8_t next_header = own[IPV6_NEXT_HEADER_AT];
-    bool tunnel = !sdn_same_ip(own + IPV6_SOURCE_AT, self->ip) || next_header == IPV6_HOP_BY_HOP ||
-                  next_header == IPV6_TUNNEL || next_header == IPV6_ROUTING;
+    bool tunnel = !sgr_ipv6_same(own + IPV6_SOURCE_AT, self->ip) ||
+                  next_header == IPV6_HOP_BY_HOP || next_header == IPV6_TUNNEL ||
+                  next_header == IPV6_ROUTING;
     uint8_t first_hop[IPV6_ADDRESS];
     sgr_sdn_to_ip(self, way->next_hop, first_hop);
     size_t elided = shared_octets(first_hop, way);

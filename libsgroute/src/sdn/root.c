@@ -16,7 +16,7 @@ void sgr_sdn_new_epoch(sdn_root *self, uint16_t after)
 static void heard(sdn_node *base, const sgr_frame *frame, const lldp_unit *unit)
 {
     sdn_root *self = sdn_root_of(base);
-    if (!sdn_same_ip(unit->controller, base->ip)) {
+    if (!sgr_ipv6_same(unit->controller, base->ip)) {
         return;
     }
     uint16_t number = sgr_sdn_number_of(self, frame->neighbour);

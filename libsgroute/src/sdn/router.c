@@ -68,7 +68,7 @@ static void heard_stranger(sdn_router *self, const sgr_frame *frame, const lldp_
 static void heard(sdn_node *base, const sgr_frame *frame, const lldp_unit *unit)
 {
     sdn_router *self = sdn_router_of(base);
-    if (!base->has_controller || !sdn_same_ip(unit->controller, base->controller)) {
+    if (!base->has_controller || !sgr_ipv6_same(unit->controller, base->controller)) {
         heard_stranger(self, frame, unit);
         return;
     }

@@ -1,1 +1,1 @@
-c_tests = ['codecs', 'controller', 'node']
+c_tests = ['codecs', 'controller', 'node', 'settings']

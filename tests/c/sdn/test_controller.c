@@ -63,11 +63,13 @@ TEST(the_longest_line_of_empty_batteries_does_not_overflow)
     config.weights.alpha[3] = SGR_OMC_WEIGHT_ONE;
     sgr_sdn_controller *controller = started(&config);
     for (uint16_t node = 1; node < UINT16_MAX; node++) {
-        report(controller, node,
-               (sgr_sdn_link){.neighbour = (uint16_t)(node - 1),
-                              .port = 1,
-                              .congestion = 64000,
-                              .delay = SGR_RATIO_ONE});
+        const sgr_sdn_status status = {
+            .size = sizeof status, .node = node, .congestion = SGR_RATIO_ONE};
+        const sgr_sdn_link link = {.neighbour = (uint16_t)(node - 1),
+                                   .port = 1,
+                                   .congestion = 64000,
+                                   .delay = SGR_RATIO_ONE};
+        sgr_sdn_controller_report(controller, &status, &link, 1);
     }
     sgr_sdn_controller_route(controller);
     uint32_t last = 0;
@@ -125,7 +127,41 @@ TEST(bad_coefficients_and_small_memory_are_refused)
     assert_int_equal(sgr_sdn_controller_size(&config), 0);
 }
 
-RUN_TESTS(cmocka_unit_test(only_classes_in_use_are_routed),
+TEST(missing_and_short_arguments_are_refused)
+{
+    sgr_sdn_config config = config_for(3);
+    sgr_sdn_controller *controller = started(&config);
+    sgr_sdn_status status = {.size = sizeof status, .node = 1};
+    sgr_sdn_entry entry = {.size = sizeof entry};
+    sgr_sdn_entry short_entry = {.size = 1};
+    uint8_t buffer[SGR_SDN_ENTRY_MAX];
+    const sgr_error results[] = {
+        sgr_sdn_controller_start(NULL, 0, &config, &controller),
+        sgr_sdn_controller_start(buffer, 0, &config, NULL),
+        sgr_sdn_controller_report(NULL, &status, NULL, 0),
+        sgr_sdn_controller_report(controller, NULL, NULL, 0),
+        sgr_sdn_controller_report(controller, &(sgr_sdn_status){.size = 1}, NULL, 0),
+        sgr_sdn_controller_report(controller, &status, NULL, 1),
+        sgr_sdn_controller_learn(NULL, 1),
+        sgr_sdn_controller_route(NULL),
+        sgr_sdn_controller_entry(NULL, 1, 1, &entry),
+        sgr_sdn_controller_entry(controller, 1, 1, NULL),
+        sgr_sdn_controller_entry(controller, 1, 1, &short_entry),
+        sgr_sdn_controller_entry(controller, 3, 1, &entry),
+        sgr_sdn_controller_entry(controller, 1, 9, &entry),
+    };
+    for (size_t i = 0; i < sizeof results / sizeof *results; i++) {
+        assert_int_equal(results[i], SGR_ERR_ARGUMENT);
+    }
+    assert_int_equal(sgr_sdn_controller_size(NULL), 0);
+    assert_int_equal(sgr_sdn_entry_encode(NULL, 0, buffer, sizeof buffer), 0);
+    assert_int_equal(sgr_sdn_entry_encode(&short_entry, 0, buffer, sizeof buffer), 0);
+    assert_int_equal(sgr_sdn_entry_encode(&entry, 0, NULL, sizeof buffer), 0);
+    test_free(controller);
+}
+
+RUN_TESTS(cmocka_unit_test(missing_and_short_arguments_are_refused),
+          cmocka_unit_test(only_classes_in_use_are_routed),
           cmocka_unit_test(the_longest_line_of_empty_batteries_does_not_overflow),
           cmocka_unit_test(a_bad_report_changes_nothing),
           cmocka_unit_test(bad_coefficients_and_small_memory_are_refused))

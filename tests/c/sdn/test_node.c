@@ -287,7 +287,61 @@ TEST(each_role_refuses_the_others_place)
     dismantle(&net);
 }
 
-RUN_TESTS(cmocka_unit_test(whole_ipv6_packets_arrive_as_they_were_sent),
+TEST(every_node_follows_the_epoch_round_its_wrap)
+{
+    line net;
+    build(&net, SGR_SDN_OUT_OF_BAND, false, 0);
+    probe *root = net.nodes[ROOT];
+    for (size_t sessions = 2; sessions <= 4; sessions++) {
+        for (uint16_t epoch = 0; epoch < 30000; epoch++) {
+            sgr_node_become_root(root->node, root->now);
+        }
+        run(&net, 5);
+        assert_int_equal(net.frames[SDN_FEATURES_REPLY], 2 * sessions);
+    }
+    assert_int_equal(net.nodes[METER]->events[SGR_EVENT_LEFT], 0);
+    dismantle(&net);
+}
+
+/* The meter's answer to one message from its controller. */
+static void check_answer(line *self, const uint8_t *message, size_t length, const uint8_t *answer,
+                         size_t answer_length)
+{
+    probe *meter = self->nodes[METER];
+    meter->frame_count = 0;
+    assert_int_equal(
+        probe_receive(meter, self->nodes[ROOT]->address, SGR_FRAME_BACKHAUL, message, length),
+        SGR_OK);
+    assert_int_equal(meter->frame_count, answer != NULL);
+    if (answer) {
+        assert_int_equal(meter->frames[0].frame.length, answer_length);
+        assert_memory_equal(meter->frames[0].bytes, answer, answer_length);
+    }
+}
+
+/* OpenFlow 1.3, sections 7.4.4 and 7.5 */
+TEST(an_echo_is_returned_and_other_messages_are_refused)
+{
+    line net;
+    build(&net, SGR_SDN_OUT_OF_BAND, false, 0);
+    check_answer(&net, BYTES(4, 2, 0, 10, 0, 0, 0, 7, 'h', 'i'),
+                 BYTES(4, 3, 0, 10, 0, 0, 0, 7, 'h', 'i'));
+    /* GET_CONFIG_REQUEST gets BAD_REQUEST and BAD_TYPE, with a copy of itself. */
+    check_answer(&net, BYTES(4, 7, 0, 8, 0, 0, 0, 7),
+                 BYTES(4, 1, 0, 20, 0, 0, 0, 7, 0, 1, 0, 1, 4, 7, 0, 8, 0, 0, 0, 7));
+    /* From OpenFlow 1.0, an echo gets BAD_VERSION, and HELLO gets HELLO_FAILED and INCOMPATIBLE. */
+    check_answer(&net, BYTES(1, 2, 0, 8, 0, 0, 0, 7),
+                 BYTES(4, 1, 0, 20, 0, 0, 0, 7, 0, 1, 0, 0, 1, 2, 0, 8, 0, 0, 0, 7));
+    check_answer(&net, BYTES(1, 0, 0, 8, 0, 0, 0, 7), BYTES(4, 1, 0, 12, 0, 0, 0, 7, 0, 0, 0, 0));
+    /* Answering an error or a reply would never end. */
+    check_answer(&net, BYTES(4, 1, 0, 12, 0, 0, 0, 7, 0, 1, 0, 1), NULL, 0);
+    check_answer(&net, BYTES(4, 3, 0, 8, 0, 0, 0, 7), NULL, 0);
+    dismantle(&net);
+}
+
+RUN_TESTS(cmocka_unit_test(every_node_follows_the_epoch_round_its_wrap),
+          cmocka_unit_test(an_echo_is_returned_and_other_messages_are_refused),
+          cmocka_unit_test(whole_ipv6_packets_arrive_as_they_were_sent),
           cmocka_unit_test(a_host_cannot_send_rubbish_openflow_or_a_source_route),
           cmocka_unit_test(an_mtu_that_a_status_could_outgrow_is_refused),
           cmocka_unit_test(the_trace_is_the_same_across_a_32_bit_millisecond_wrap),

@@ -54,6 +54,17 @@ def test_nodes_keep_forwarding_without_their_controller():
     assert {route.traffic_class for route in network.routes("x")} == {1, 4}
 
 
+def test_packets_with_no_entry_do_not_each_ask_the_controller():
+    cut = {"at_s": 10, "action": "cut-backhaul", "for_s": 7200}
+    scenario = {"medium": "ideal", "topology": graph("r-m"), "event": cut}
+    network = sgroute.Network(scenario, {"name": "omc-rpl-sdn", "reply_timeout_s": 1})
+    network.advance(20)
+    for _ in range(1000):
+        network.send("m", traffic_class=1)
+        network.advance(0.1)
+    assert 1 <= network.control["PACKET_IN"] <= 7  # waits that double from 1 s fill 100 s
+
+
 @pytest.mark.parametrize("remember", [True, False])
 def test_a_restarted_root_reaches_everyone_again(start, remember):
     network = start({"generator": "line", "nodes": 31})
