@@ -5,22 +5,19 @@ enum {
     LAST_TRAFFIC_CLASS = 8
 };
 
-/* Time never goes back, so one from before the start is negative here. */
+/* Signed, because a time from before the start comes out negative. */
 static sgr_time node_time(const sgr_node *node, sgr_time host_time)
 {
     sgr_time time = host_time - node->epoch;
-    return time > INT64_MAX || time < node->now ? node->now : time;
+    return (int64_t)time > (int64_t)node->now ? time : node->now;
 }
 
-sgr_error sgr_node_enter(sgr_node *node, bool arguments_valid, sgr_time now)
+sgr_error sgr_node_advance(sgr_node *node, sgr_time now)
 {
-    if (!SGR_CALLER_GAVE(node) || !arguments_valid) {
-        return SGR_ERR_ARGUMENT;
+    if (node->refusal != SGR_OK) {
+        return node->refusal;
     }
-    if (node->refusal) {
-        return (sgr_error)-node->refusal;
-    }
-    node->refusal = -SGR_ERR_BUSY;
+    node->refusal = SGR_ERR_BUSY;
     node->now = node_time(node, now);
     return SGR_OK;
 }
@@ -51,7 +48,7 @@ sgr_error sgr_node_stop(sgr_node *node, sgr_time now)
     if (error == SGR_OK) {
         node->protocol->stop(node);
         node->deadline = SGR_NEVER;
-        node->refusal = -SGR_ERR_STOPPED;
+        node->refusal = SGR_ERR_STOPPED;
     }
     return error;
 }

@@ -12,8 +12,8 @@ struct sgr_node {
     uint8_t address[SGR_MAX_ADDRESS];
     uint8_t address_length;
     bool root;
-    uint8_t refusal; /* what a public call gets now, negated: SGR_OK, SGR_ERR_BUSY or _STOPPED */
     uint16_t mtu;
+    sgr_error refusal; /* what a public call gets now: SGR_OK, SGR_ERR_BUSY or SGR_ERR_STOPPED */
     const sgr_protocol *protocol;
     const sgr_host *host;
     void *context;
@@ -75,8 +75,15 @@ struct sgr_protocol {
 #define SGR_SAVES(tag, function) \
     .saved_tag = (tag), .save = (function), .check_saved = sgr_saved_state
 
+/* Marks an idle node as busy, and moves its time on. */
+sgr_error sgr_node_advance(sgr_node *node, sgr_time now);
+
 /* Begins a public call, which ends with sgr_node_leave() if this gave SGR_OK. */
-sgr_error sgr_node_enter(sgr_node *node, bool arguments_valid, sgr_time now);
+static inline sgr_error sgr_node_enter(sgr_node *node, bool arguments_valid, sgr_time now)
+{
+    return SGR_CALLER_GAVE(node) && arguments_valid ? sgr_node_advance(node, now)
+                                                    : SGR_ERR_ARGUMENT;
+}
 
 static inline void sgr_node_leave(sgr_node *node)
 {

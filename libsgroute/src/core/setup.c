@@ -96,24 +96,15 @@ sgr_error sgr_node_start(void *memory, size_t bytes, const sgr_setup *setup, sgr
     if (bytes < needed || (uintptr_t)memory % SGR_NODE_ALIGN != 0) {
         return SGR_ERR_MEMORY;
     }
-    const sgr_protocol *protocol = setup->protocol;
-    const uint8_t *saved = NULL;
-    if (setup->saved && setup->saved_length > 0) {
-        saved = protocol->check_saved ? protocol->check_saved(setup) : NULL;
-        if (!saved) {
-            return SGR_ERR_MALFORMED;
-        }
-    }
-
     /* Not memset, which would be the only part of libc in the smallest firmware. */
-    for (size_t i = 0; i < protocol->state_size; i++) {
-        ((volatile uint8_t *)memory)[i] = 0;
+    for (size_t i = setup->protocol->state_size; i > 0; i--) {
+        ((volatile uint8_t *)memory)[i - 1] = 0;
     }
     sgr_node *self = memory;
     self->epoch = now - 1;
     self->now = 1;
     self->deadline = SGR_NEVER;
-    self->protocol = protocol;
+    self->protocol = setup->protocol;
     self->host = setup->host;
     self->context = setup->context;
     self->mtu = (uint16_t)or_default(setup->mtu, SGR_DEFAULT_MTU);
@@ -121,9 +112,16 @@ sgr_error sgr_node_start(void *memory, size_t bytes, const sgr_setup *setup, sgr
     self->root = setup->root;
     sgr_copy_address(self, self->address, setup->address);
     sgr_random_seed(self, setup->seed);
-
     lay_out(setup, memory);
-    protocol->start(self, setup, saved);
+
+    const uint8_t *saved = setup->saved_length > 0 ? setup->saved : NULL;
+    if (saved) {
+        saved = self->protocol->check_saved ? self->protocol->check_saved(setup) : NULL;
+        if (!saved) {
+            return SGR_ERR_MALFORMED;
+        }
+    }
+    self->protocol->start(self, setup, saved);
     *node = self;
     return SGR_OK;
 }

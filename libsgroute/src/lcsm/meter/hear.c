@@ -33,13 +33,14 @@ static lcsm_uplink *add_uplink(lcsm_meter *self, const uint8_t *concentrator)
 static void take_parent(lcsm_meter *self, lcsm_uplink *way, const lcsm_packet *command,
                         const uint8_t *sender)
 {
-    bool joins = self->deaf || way->layer == 0;
-    bool moves = sgr_lcsm_pair(way->parent) != sgr_lcsm_pair(sender);
+    const lcsm_uplink before = *way;
+    bool was_deaf = self->deaf;
+    self->deaf = false;
     sgr_lcsm_copy_pair(way->parent, sender);
     way->layer = (uint8_t)(command->sender_layer + 1);
-    if (joins) {
+    if (was_deaf || before.layer == 0) {
         sgr_notify(self->node, SGR_EVENT_JOINED, command->source, 0);
-    } else if (moves) {
+    } else if (sgr_lcsm_pair(before.parent) != sgr_lcsm_pair(sender)) {
         sgr_notify(self->node, SGR_EVENT_PARENT_CHANGED, sender, 0);
     }
 }
@@ -146,13 +147,14 @@ static bool asks_again(const lcsm_meter *self, const uint8_t *rreq)
 /* Returns how long the host has to answer. */
 static uint32_t hear_rreq(lcsm_meter *self, const lcsm_packet *rreq, const sgr_frame *frame)
 {
+    size_t offset = sgr_lcsm_payload_offset(rreq->value);
     const sgr_packet request = {
         .size = sizeof request,
         .source = rreq->source,
         .destination = self->node->address,
         .previous_hop = frame->neighbour,
-        .payload = rreq->value + sgr_lcsm_payload_offset(rreq->value),
-        .length = rreq->length - sgr_lcsm_payload_offset(rreq->value),
+        .payload = rreq->value + offset,
+        .length = rreq->length - offset,
         .hops = (uint8_t)rreq->sender_layer,
     };
     const uint8_t *known = rreq->value + LCSM_RREQ_SIZE;

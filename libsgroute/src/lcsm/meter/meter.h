@@ -89,9 +89,10 @@ void sgr_lcsm_send_list(lcsm_meter *self, uint8_t flags);
 
 /* store.c */
 
+/* The last octet before the uplinks is the spare one. */
 static inline bool sgr_lcsm_store_fits(const lcsm_meter *self, size_t length)
 {
-    return length + LCSM_SPARE <= (size_t)((const uint8_t *)self->uplinks - self->end);
+    return length < (size_t)((const uint8_t *)self->uplinks - self->end);
 }
 
 void sgr_lcsm_store_append(lcsm_meter *self, const uint8_t *octets, size_t length);
