@@ -48,15 +48,8 @@ void sgr_load_transmit(load *self, const uint8_t *neighbour, const load_message 
     uint8_t buffer[LOAD_MAX_FRAME];
     sgr_writer writer = sgr_writer_of(buffer, sizeof buffer);
     sgr_load_write(&writer, message);
-    const sgr_frame frame = {
-        .size = sizeof frame,
-        .kind = SGR_FRAME_CONTROL,
-        .message = message->type,
-        .note = tries,
-        .neighbour = neighbour,
-        .data = buffer,
-        .length = writer.length,
-    };
+    sgr_frame frame = sgr_control_frame(neighbour, message->type, &writer);
+    frame.note = tries;
     if (sgr_transmit(&self->node, &frame) == SGR_LOSS_QUEUE_FULL && neighbour) {
         try_again(self, message, tries);
     }

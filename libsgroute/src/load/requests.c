@@ -25,14 +25,14 @@ static load_request *find(const load *self, const load_message *message)
     uint8_t key[LOAD_LONG_ADDRESS + 1];
     make_key(self, message, key);
     load_request *request = sgr_table_find(&self->requests, key);
-    return request && sgr_alive(self->node.now, request->valid_until) ? request : NULL;
+    return request && sgr_current(&self->node, request->valid_until) ? request : NULL;
 }
 
 static void sweep(load *self)
 {
     for (size_t i = self->requests.count; i > 0; i--) {
         load_request *request = sgr_table_at(&self->requests, i - 1);
-        if (!sgr_alive(self->node.now, request->valid_until)) {
+        if (!sgr_current(&self->node, request->valid_until)) {
             sgr_table_remove(&self->requests, request);
         }
     }
@@ -42,7 +42,7 @@ static void sweep(load *self)
 /* A live entry is never evicted. An RREQ has no hop limit, so nothing else ends its flood. */
 static load_request *add(load *self, const load_message *message)
 {
-    if (!sgr_alive(self->node.now, self->requests_swept_until)) {
+    if (!sgr_current(&self->node, self->requests_swept_until)) {
         sweep(self);
     }
     uint8_t key[LOAD_LONG_ADDRESS + 1];

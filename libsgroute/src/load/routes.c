@@ -22,7 +22,7 @@ const uint8_t *sgr_load_via(const load *self, const uint8_t *destination)
  * the coordinator. Among equals it is the longest unused. */
 static uint64_t worth(const load *self, const load_route *route)
 {
-    if (!sgr_alive(self->node.now, route->valid_until)) {
+    if (!sgr_current(&self->node, route->valid_until)) {
         return 0;
     }
     uint64_t standing =
@@ -56,7 +56,7 @@ void sgr_load_learn(load *self, const uint8_t *destination, const uint8_t *via, 
     if (!route) {
         return;
     }
-    bool was_valid = sgr_alive(node->now, route->valid_until);
+    bool was_valid = sgr_current(node, route->valid_until);
     /* Otherwise each flood from a root would replace every working route to it with a path that
      * nobody has tried in that direction. */
     if (was_valid && route->path.verified && !found.verified && self->config.keep_verified_routes) {

@@ -1,1 +1,1 @@
-c_tests = ['message', 'roles']
+c_tests = ['concentrator', 'message', 'meter']

@@ -168,21 +168,126 @@ TEST(a_coordinator_counts_a_member_that_it_has_no_room_for_and_accepts_it)
     probe_free(bench);
 }
 
+TEST(a_packet_for_any_root_is_dropped_where_no_root_is_known)
+{
+    sgr_load_config config = defaults(sgr_load());
+    probe *bench = started(sgr_load(), &config, 0);
+    probe_send(bench, NULL, BYTES(1));
+    probe_advance(bench, PROBE_SECOND);
+    assert_int_equal(bench->dropped[SGR_LOSS_NO_ROUTE], 1);
+    assert_int_equal(bench->frame_count, 0);
+    probe_free(bench);
+}
+
+TEST(an_rrep_that_fails_takes_a_way_back_that_was_found_meanwhile)
+{
+    sgr_load_config config = defaults(sgr_load_g3());
+    config.join = false;
+    config.link_failures = 1;
+    probe *bench = started(sgr_load_g3(), &config, 0);
+    hear(bench, LEFT, BYTES(1, 0x60, 0, 1, 5, 0, 1, 0, 9));
+    hear(bench, RIGHT, BYTES(1, 0x60, 0, 1, 2, 0, 1, 0, 9));
+    assert_int_equal(bench->frame_count, 1);
+    assert_memory_equal(bench->frames[0].neighbour, LEFT, sizeof LEFT);
+    probe_report(bench, 0, SGR_LOSS_NO_ACK);
+    probe_advance(bench, PROBE_SECOND);
+    assert_int_equal(bench->frame_count, 2);
+    assert_int_equal(probe_count(bench, LOAD_RREP), 2);
+    assert_memory_equal(bench->frames[1].neighbour, RIGHT, sizeof RIGHT);
+    probe_free(bench);
+}
+
+TEST(an_rrep_whose_request_has_expired_is_not_repaired)
+{
+    sgr_load_config config = defaults(sgr_load_g3());
+    config.join = false;
+    config.link_failures = 1;
+    probe *bench = started(sgr_load_g3(), &config, 0);
+    hear(bench, LEFT, BYTES(1, 0x60, 0, 1, 5, 0, 1, 0, 9));
+    probe_advance(bench, (config.request_hold_ms * UINT64_C(1000)) + (2 * PROBE_SECOND));
+    probe_report(bench, 0, SGR_LOSS_NO_ACK);
+    probe_advance(bench, 10 * PROBE_SECOND);
+    assert_int_equal(bench->frame_count, 1);
+    probe_free(bench);
+}
+
+TEST(an_rrep_with_an_unknown_cost_type_gives_no_route)
+{
+    sgr_load_config config = defaults(sgr_load());
+    probe *bench = started(sgr_load(), &config, 0);
+    sgr_route route;
+    hear(bench, RIGHT, BYTES(2, 0x60, 0x30, 1, 4, 0, 9, 0, 1));
+    assert_false(probe_route(bench, FAR, &route));
+    hear(bench, RIGHT, BYTES(2, 0x60, 0, 1, 4, 0, 9, 0, 1));
+    assert_true(probe_route(bench, FAR, &route));
+    probe_free(bench);
+}
+
+TEST(endless_floods_do_not_keep_a_router_from_its_own)
+{
+    sgr_load_config config = defaults(sgr_load());
+    config.rreq_min_interval_ms = 300;
+    config.packet_hold_ms = 600000;
+    probe *bench = started(sgr_load(), &config, 0);
+    hear(bench, LEFT, BYTES(1, 0x60, 0, 0, 0, 0, 8, 0, 7));
+    probe_send(bench, FAR, BYTES(1));
+    size_t own = 0;
+    for (unsigned id = 1; id < 1000 && own == 0; id++) {
+        bench->frame_count = 0;
+        hear(bench, LEFT, BYTES(1, 0x60, 0, (uint8_t)id, 0, 0, 8, 0, 7));
+        for (size_t i = 0; i < bench->frame_count; i++) {
+            own += bench->frames[i].bytes[8] == SELF[1];
+        }
+        assert_true(own == 0 || id > 2);
+    }
+    assert_int_equal(own, 1);
+    probe_free(bench);
+}
+
+TEST(more_beacon_requests_do_not_postpone_a_beacon)
+{
+    sgr_load_config config = defaults(sgr_load_g3());
+    probe *bench = probe_new(sgr_load_g3(), &config, SELF, sizeof SELF);
+    bench->setup.root = true;
+    probe_start(bench);
+    for (uint32_t ms = 0; ms < config.beacon_max_jitter_ms; ms++) {
+        probe_receive(bench, LEFT, SGR_FRAME_CONTROL, BYTES(0xF0));
+        probe_advance(bench, 1000);
+    }
+    assert_in_range(probe_count(bench, LOAD_BEACON), 1, config.beacon_max_jitter_ms / 8);
+    probe_free(bench);
+}
+
 TEST(unsafe_configurations_are_refused)
 {
-    sgr_load_config configs[5];
+    sgr_load_config configs[12];
     for (size_t i = 0; i < SGR_COUNT_OF(configs); i++) {
         configs[i] = defaults(sgr_load_g3());
     }
     configs[0].routes = 0;
-    configs[1].link_failures = 0;
-    configs[2].rreq_retries = UINT8_MAX;
-    configs[3].beacon_max_jitter_ms = 0;
+    configs[1].requests = 0;
+    configs[2].discoveries = 0;
+    configs[3].neighbours = 0;
+    configs[4].outbox = 0;
+    configs[5].max_hops = 0;
+    configs[6].net_traversal_time_ms = 0;
+    configs[7].link_failures = 0;
+    configs[8].link_failures = 101;
+    configs[9].rreq_retries = 21;
+    configs[10].beacon_max_jitter_ms = 0;
+    configs[11].join_timeout_ms = 0;
+    const sgr_load_config sound = defaults(sgr_load_g3());
+    probe *bench = probe_new(sgr_load_g3(), &sound, SELF, sizeof SELF);
+    assert_null(sgr_setup_problem(&bench->setup));
     for (size_t i = 0; i < SGR_COUNT_OF(configs); i++) {
-        probe *bench = probe_new(i < 4 ? sgr_load_g3() : sgr_load(), &configs[i], SELF, 2);
+        bench->setup.config = &configs[i];
         assert_non_null(sgr_setup_problem(&bench->setup));
-        probe_free(bench);
     }
+    /* The draft's router cannot join. */
+    bench->setup.protocol = sgr_load();
+    bench->setup.config = &sound;
+    assert_non_null(sgr_setup_problem(&bench->setup));
+    probe_free(bench);
 }
 
 RUN_TESTS(cmocka_unit_test(behaviour_is_the_same_across_the_wrap_of_a_millisecond_clock),
@@ -194,4 +299,10 @@ RUN_TESTS(cmocka_unit_test(behaviour_is_the_same_across_the_wrap_of_a_millisecon
           cmocka_unit_test(messages_with_other_address_lengths_are_passed_over),
           cmocka_unit_test(a_device_takes_no_part_until_it_is_accepted),
           cmocka_unit_test(a_coordinator_counts_a_member_that_it_has_no_room_for_and_accepts_it),
+          cmocka_unit_test(a_packet_for_any_root_is_dropped_where_no_root_is_known),
+          cmocka_unit_test(an_rrep_that_fails_takes_a_way_back_that_was_found_meanwhile),
+          cmocka_unit_test(an_rrep_whose_request_has_expired_is_not_repaired),
+          cmocka_unit_test(an_rrep_with_an_unknown_cost_type_gives_no_route),
+          cmocka_unit_test(endless_floods_do_not_keep_a_router_from_its_own),
+          cmocka_unit_test(more_beacon_requests_do_not_postpone_a_beacon),
           cmocka_unit_test(unsafe_configurations_are_refused))

@@ -115,6 +115,14 @@ def test_two_lossy_parents_do_not_make_a_meter_flap():
     assert poll(net, "m") == {"delivered"}
 
 
+def test_a_settled_network_sends_only_its_rounds():
+    net = network("r-a a-b", collection_interval_s=10, rediscovery_interval_s=0, settle_s=25)
+    before = Counter(net.control)
+    net.advance(1000)
+    assert Counter(net.control) - before == dict.fromkeys(["RREQ", "RRES"], 100 * (1 + 2))
+    assert net.counters()["left"] == 0
+
+
 def test_polls_for_a_dead_meter_cause_ever_fewer_discoveries():
     net = network("r-a a-b", collection_interval_s=0, rediscovery_interval_s=0, repair_delay_s=5)
     net.fail("b")

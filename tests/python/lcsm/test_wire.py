@@ -72,6 +72,8 @@ def test_readings_come_back_as_they_were_packed():
         (packet("NRES", A, [B], 0, b"x") + b"\0", "length"),
         (packet("NRES", A, [B], 0, b"x")[:-1] + b"\1", "C/R"),
         (bytes.fromhex("0001 ffff 00 0a 0000 00"), "type"),
+        (bytes.fromhex("0001 ffff 00 00 0000 00"), "type"),
+        (packet("RREQ", ROOT, [A], 0, bytes(5)), "value"),
         (packet("NREQ", ROOT, [], 0, bytes(6)), "value"),
         (packet("NLREP", A, [B, ROOT], 1, bytes(6)), "value"),
         (packet("RREQ", ROOT, [A], 0, bytes(5) + b"\1"), "value"),

@@ -22,9 +22,7 @@ void sgr_lcsm_command_add(lcsm_concentrator *self, const sgr_packet *packet)
     command->length = (uint16_t)packet->length;
     sgr_copy_address(node, command->source, packet->source);
     sgr_copy_address(node, command->destination, packet->destination);
-    if (packet->length > 0) {
-        memcpy(command->payload, packet->payload, packet->length);
-    }
+    sgr_copy(command->payload, packet->payload, packet->length);
     self->review = true;
 }
 
