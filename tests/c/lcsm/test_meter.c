@@ -248,6 +248,25 @@ TEST(a_deaf_reading_is_carried_only_if_an_rres_can_hold_it)
     probe_free(self);
 }
 
+TEST(a_carried_reading_is_kept_once_and_only_until_the_concentrator_knows_it)
+{
+    sgr_lcsm_config config = defaults_for(10);
+    probe *self = started(sgr_lcsm_meter(), &config, meter);
+    const uint8_t names[][2] = {{4, 1}, {4, 2}, {5, 1}, {4, 1}};
+    for (size_t i = 0; i < SGR_COUNT_OF(names); i++) {
+        hear(self, child,
+             BYTES(0, 4, 0xFF, 0xFF, 0, 9, 0, 7, 0, names[i][0], names[i][1], 0xFF, 0xFF, 0, 0, 0));
+    }
+    assert_int_equal(self->dropped[SGR_LOSS_DUPLICATE], 1);
+    hear(self, parent,
+         BYTES(0, 1, 0, 3, 0xFF, 0xFF, 1, 7, 0, 12, 0, 10, 0, 0, 9, 2, 0, 4, 1, 0, 5, 1, 1));
+    probe_advance(self, 0);
+    assert_int_equal(self->dropped[SGR_LOSS_DUPLICATE], 3);
+    assert_last_frame(self, BYTES(0, 3, 0, 2, 0, 1, 0xFF, 0xFF, 2, 8, 0, 10, 0, 10, 0, 0, 4, 2,
+                                  0xFF, 0xFF, 0, 0, 0));
+    probe_free(self);
+}
+
 TEST(a_meter_goes_deaf_only_in_silence_whatever_the_clock_reads)
 {
     sgr_lcsm_config config = defaults_for(10);
@@ -287,5 +306,6 @@ RUN_TESTS(
     cmocka_unit_test(a_concentrator_too_many_starts_the_table_afresh),
     cmocka_unit_test(each_copy_of_a_reading_that_goes_no_further_is_dropped_by_name),
     cmocka_unit_test(a_deaf_reading_is_carried_only_if_an_rres_can_hold_it),
+    cmocka_unit_test(a_carried_reading_is_kept_once_and_only_until_the_concentrator_knows_it),
     cmocka_unit_test(a_meter_goes_deaf_only_in_silence_whatever_the_clock_reads),
     cmocka_unit_test(unsafe_setups_are_refused))

@@ -265,7 +265,7 @@ bool sgr_lcsm_next_route(const sgr_node *node, sgr_time now, size_t *cursor, sgr
         lcsm_index index = (lcsm_index)(*cursor += 1);
         const lcsm_place *meter = sgr_lcsm_at(self, index);
         lcsm_path path;
-        if (sgr_lcsm_trace(self, index, &path)) {
+        if (sgr_lcsm_trace(self, index, &path) && path.length > 0) {
             const lcsm_place *first = sgr_lcsm_at(self, path.meters[path.length - 1]);
             sgr_copy_address(node, route->destination, meter->address);
             sgr_copy_address(node, route->next_hop, first->address);

@@ -50,7 +50,8 @@ void sgr_lcsm_store_forget(lcsm_meter *self, const uint8_t *name)
 {
     uint8_t *reading = self->oldest;
     while (reading < self->end) {
-        if (sgr_compare(reading, name, LCSM_READING_NAME) == 0) {
+        if (sgr_lcsm_pair(reading) == sgr_lcsm_pair(name) &&
+            reading[LCSM_READING_NUMBER] == name[LCSM_READING_NUMBER]) {
             sgr_lcsm_store_remove(self, reading, SGR_LOSS_DUPLICATE);
         } else {
             reading += sgr_lcsm_reading_size(reading);
