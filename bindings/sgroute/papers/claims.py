@@ -76,6 +76,21 @@ class Claim:
     paper: str = ""
 
 
+HEADERS = ("claim", "paper", "sgroute", "95% interval", "verdict")
+
+
+def _number(value: float) -> str:
+    if value >= 1000:
+        return f"{value:,.0f}"
+    return f"{value:.4g}" if abs(value) >= 10 else f"{value:.3g}"
+
+
+def table_row(claim: Claim) -> list[str]:
+    ours = "-" if claim.measured is None else with_unit(_number(claim.measured), claim.unit)
+    interval = " to ".join(map(_number, claim.interval)) if claim.interval else "-"
+    return [claim.claim, claim.paper_value, ours, interval, claim.verdict]
+
+
 def _verdict(target: Target, mean: float | None, lead: Series | None) -> str:
     in_range = mean is not None and target.low <= mean <= target.high
     if lead is None:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from functools import partial
 from statistics import fmean
 
 from sgroute.papers.claims import (
@@ -17,7 +18,7 @@ from sgroute.papers.claims import (
     share,
 )
 from sgroute.papers.samples import Figures, Samples, Series, minus
-from sgroute.papers.study import Panel, Paper, Trial, load
+from sgroute.papers.study import Experiments, Panel, Paper, Trial, load
 from sgroute.results import Run
 
 WIDE, NARROW, BEST = LABELS = ("DDSA-30%", "DDSA-85%", "Multi-DAP")
@@ -27,6 +28,7 @@ _GATEWAYS = ("DAP1", "DAP2", "DAP3")
 _METERS = range(36)
 _MIDDLE = range(12, 24)
 _WORST_HIT = (13, 14)
+_EDGES = (12, 15, 16, 19, 20, 23)
 _WATCHED = 16
 _REGIONS = {"all meters": _METERS, "meters 12 to 23": _MIDDLE, "meter 16": [_WATCHED]}
 
@@ -67,6 +69,7 @@ def _choices(run: Run, label: str) -> Figures:
             figures[label, "gateways"] = len(set(chosen))
             figures[label, "changes"] = sum(a != b for a, b in itertools.pairwise(chosen))
     figures[label, "least share"] = min(shares[m, g] for m in _MIDDLE for g in _GATEWAYS)
+    figures[label, "shunning"] = sum(any(not shares[m, g] for g in _GATEWAYS) for m in _EDGES)
     figures[label, "least to DAP2"] = min(shares[m, "DAP2"] for m in _MIDDLE)
     figures[label, "most to DAP2"] = max(shares[m, "DAP2"] for m in _MIDDLE if m not in _WORST_HIT)
 
@@ -94,15 +97,18 @@ def _outages(run: Run, label: str) -> Figures:
     }
 
 
-def measure(trial: Trial) -> Figures:
-    figures: Figures = {}
+def _measure(trial: Trial, label: str) -> Figures:
     changes = {} if trial.full else {"duration_s": _BRIEF_S}
-    scenarios = {label: load("ddsa-gateway-failure", label, changes) for label in LABELS}
-    scenarios[COPIES] = scenarios[WIDE].replace({"protocol.copies": 2})
-    for label, scenario in scenarios.items():
-        run = trial.run(scenario)
-        figures |= _delivery(run, label) | _choices(run, label) | _outages(run, label)
-    return figures
+    if label == COPIES:
+        changes["protocol.copies"] = 2
+    run = trial.run(
+        load("ddsa-gateway-failure", WIDE if label == COPIES else label).replace(changes)
+    )
+    return _delivery(run, label) | _choices(run, label) | _outages(run, label)
+
+
+def experiments(trial: Trial) -> Experiments:
+    return {label: partial(_measure, trial, label) for label in _CONTENDERS}
 
 
 def claims(samples: Samples) -> list[Claim]:
@@ -144,6 +150,10 @@ def claims(samples: Samples) -> list[Claim]:
             for label, target in zip(LABELS, (_NO_GAP, about(64, "s"), about(81, "s")), strict=True)
         ),
         rising("Figure 6: least share of a gateway", share(14.2), "%", WIDE, "least share"),
+        *(
+            falling("Figure 6: edge meters that skip a gateway", exactly(6), "", label, "shunning")
+            for label in (NARROW, BEST)
+        ),
         falling(
             "Figure 6: most sent to DAP2", Target("under 40%", 0, 40), "%", WIDE, "most to DAP2"
         ),
@@ -185,19 +195,21 @@ PAPER = Paper(
     ),
     assumptions=(
         "The scenario is a reconstruction, because our copy of the paper lacks its set-up: 12 by "
-        "3 meters 10 m apart, which each send 400 bytes every 3 s from 150 s to 650 s.",
+        "3 meters 10 m apart, which each send 400 bytes every 3 s from 150 s to 650 s. They are "
+        "numbered row by row in three blocks, which puts 13 and 14 nearest the gateway that fails.",
         "OLSR holds neighbours and gateways for 100 s and ignores unacknowledged frames, since "
         "the paper's outages last over a minute.",
         "Each reading is sent once, except where a claim says two copies.",
         "Unavailability runs from each lost reading to the meter's next. It is taken over all "
         "meters but 13 and 14.",
         "Choices of gateway are those of readings delivered before the failure. Figure 6's are "
-        "for meters 12 to 23, and its 40% leaves out 13 and 14.",
+        "for meters 12 to 23, and its 40% leaves out 13 and 14. Its edge meters are 12, 15, 16, "
+        "19, 20 and 23.",
         "Each claim's direction is that DDSA-30% spreads readings more, and suffers less, than "
         "the other two.",
     ),
     reductions=f"runs end at {_BRIEF_S} s.",
-    measure=measure,
+    experiments=experiments,
     claims=claims,
     panels=[
         *(

@@ -4,6 +4,7 @@ import itertools
 import random
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from statistics import fmean
 
 from sgroute.network import Network
@@ -19,7 +20,7 @@ from sgroute.papers.claims import (
     share,
 )
 from sgroute.papers.samples import Figures, Samples, minus
-from sgroute.papers.study import Panel, Paper, Trial, load
+from sgroute.papers.study import Experiments, Panel, Paper, Trial, load
 from sgroute.results import Run
 
 WITH, WITHOUT = SWITCHED = ("with", "without")
@@ -28,10 +29,12 @@ _REPEATS = 10
 
 # Table I: the far end, whether its channel is marginal, and the loss on the paper's hardware.
 _STATIC_TESTS = (("S1", False, 0), ("S2", False, 5e-5), ("S2", True, 7e-3))
-_MARGINAL_DB = 4
+_MARGINAL_DB = 0.2  # where robust mode loses a tenth of its 100-byte frames: the edge of usable
 _PACKETS = 10_000  # so that ten seeds send the paper's 100,000
+_BRIEF_PACKETS = 4000
 _PAYLOAD_BYTES = (4, 1280)
-_PAIR_GAP_S = 60
+_BURST = 10  # from each end; both ends' packets fit the relay's queue
+_BURST_GAP_S = 300
 
 # Table II: when each step of g3-load-table-2.toml has settled, and the winning route.
 _STEPS = (
@@ -51,19 +54,20 @@ def _repeats(trial: Trial) -> Iterator[Trial]:
     return (replace(trial, seed=trial.seed * _REPEATS + repeat) for repeat in range(_REPEATS))
 
 
-def _static_loss(trial: Trial, far_end: str, marginal: bool) -> float:
+def _static_loss(trial: Trial, row: int) -> Figures:
+    far_end, marginal, _ = _STATIC_TESTS[row - 1]
     network = trial.network(load("g3-load-table-1", "load-g3"))
     if marginal:
         network.set_link("DC", "S1", snr_db=_MARGINAL_DB)
         network.set_link("S1", "DC", snr_db=_MARGINAL_DB)
     network.poll(far_end)  # the paper measures a route that is already there
-    network.advance(5 * _PAIR_GAP_S)
+    network.advance(_BURST_GAP_S)
     sizes = random.Random(trial.seed)
-    for _ in range(_PACKETS // 2):
-        network.send("DC", far_end, size=sizes.randint(*_PAYLOAD_BYTES))
-        network.send(far_end, "DC", size=sizes.randint(*_PAYLOAD_BYTES))
-        network.advance(_PAIR_GAP_S)
-    return 100 * float((network.packets["fate"].iloc[1:] != "delivered").mean())
+    for _ in range((_PACKETS if trial.full else _BRIEF_PACKETS) // (2 * _BURST)):
+        for ends in [("DC", far_end), (far_end, "DC")] * _BURST:
+            network.send(*ends, size=sizes.randint(*_PAYLOAD_BYTES))
+        network.advance(_BURST_GAP_S)
+    return {("loss", row): 100 * float((network.packets["fate"].iloc[1:] != "delivered").mean())}
 
 
 def _uses(network: Network, path: list[str]) -> bool:
@@ -83,9 +87,15 @@ def _winning_routes(trial: Trial) -> Iterator[bool]:
         yield _uses(network, route.split()) and _uses(network, route.split()[::-1])
 
 
-def _leaves_weak_link(run: Run) -> float:
+def _dynamic_topology(trial: Trial) -> Figures:
+    outcomes = [list(_winning_routes(repeat)) for repeat in _repeats(trial)]
+    steps = enumerate(zip(*outcomes, strict=True), 1)
+    return {("step", step): 100 * fmean(wins) for step, wins in steps}
+
+
+def _leaves_weak_link(run: Run, hops_by_it: int) -> float:
     """The share of answers that went round it."""
-    return float((run.packets["hops"] > 1).mean())
+    return float((run.packets["hops"] > hops_by_it).mean())
 
 
 def _delivered(run: Run) -> float:
@@ -93,10 +103,16 @@ def _delivered(run: Run) -> float:
 
 
 _RIGS: dict[str, Callable[[Run], float]] = {
-    "asymmetric-link": _leaves_weak_link,
+    "asymmetric-link": partial(_leaves_weak_link, hops_by_it=1),
+    "late-rreq": partial(_leaves_weak_link, hops_by_it=2),
     "ghost": _delivered,
     "figure-2": _delivered,
 }
+
+
+def _on_rig(trial: Trial, rig: str, label: str) -> Figures:
+    scenario = load(f"g3-load-{rig}", label)
+    return {(label, rig): 100 * fmean(_RIGS[rig](one.run(scenario)) for one in _repeats(trial))}
 
 
 def _on_feeder(trial: Trial) -> Figures:
@@ -120,19 +136,17 @@ def _after_blackout(trial: Trial, label: str) -> Figures:
     return figures
 
 
-def measure(trial: Trial) -> Figures:
-    figures = _on_feeder(trial)
-    for row, (far_end, marginal, _) in enumerate(_STATIC_TESTS, 1):
-        figures["loss", row] = _static_loss(trial, far_end, marginal)
-    outcomes = [list(_winning_routes(repeat)) for repeat in _repeats(trial)]
-    for step, wins in enumerate(zip(*outcomes, strict=True), 1):
-        figures["step", step] = 100 * fmean(wins)
+def experiments(trial: Trial) -> Experiments:
+    found: Experiments = {
+        "feeder": partial(_on_feeder, trial),
+        "Table II": partial(_dynamic_topology, trial),
+    }
+    for row in range(1, len(_STATIC_TESTS) + 1):
+        found[f"Table I, row {row}"] = partial(_static_loss, trial, row)
     for label in SWITCHED:
-        figures |= _after_blackout(trial, label)
-        for rig, success in _RIGS.items():
-            scenario = load(f"g3-load-{rig}", label)
-            figures[label, rig] = 100 * fmean(success(one.run(scenario)) for one in _repeats(trial))
-    return figures
+        found[f"blackout, {label}"] = partial(_after_blackout, trial, label)
+        found |= {f"{rig}, {label}": partial(_on_rig, trial, rig, label) for rig in _RIGS}
+    return found
 
 
 def _table_claims(samples: Samples) -> Iterator[Claim]:
@@ -161,9 +175,10 @@ def claims(samples: Samples) -> list[Claim]:
         *_table_claims(samples),
         gain("III.A, two-way cost: routes off an asymmetric link", "asymmetric-link"),
         saving("III.A, two-way cost: RREQs on a feeder", "two_way_cost", "RREQ"),
-        saving("III.B, late RREQs: route cost", "late_rreq", "cost"),
-        saving("III.B, late RREQs: RREQs", "late_rreq", "RREQ", HIGHER),
-        saving("III.C, single RREP: RREPs", "single_rrep", "RREP"),
+        gain("III.B, late RREQs: routes off a weak shortcut", "late-rreq"),
+        saving("III.B, late RREQs: route cost on a feeder", "late_rreq", "cost"),
+        saving("III.B, late RREQs: RREQs on a feeder", "late_rreq", "RREQ", HIGHER),
+        saving("III.C, single RREP: RREPs on a feeder", "single_rrep", "RREP"),
         gain("III.D, join delay: joined in 30 minutes", "joined", _MINUTES[-1]),
         compare(
             "III.D, join delay: beacon requests, with / without",
@@ -179,20 +194,21 @@ PAPER = Paper(
     name="g3-load",
     citation='Razazian, Niktash, Loginov and Yazdani, "Enhanced 6LoWPAN Ad Hoc Routing for G3-PLC"',
     assumptions=(
-        "The medium is `g3-cenelec-a`, and LOAD has its `paper` preset. Good, fair and marginal "
-        "links have an SNR of 45, 20 and 4 dB.",
-        "In Table I both ends start a packet of 4 to 1,280 bytes at the same instant, until a seed "
-        "has sent 10,000. DC and S2 cannot hear each other. A model is not the paper's hardware, "
-        "so a loss is accepted within a factor of ten. The direction is that each row loses more "
-        "than the one before.",
+        "The medium is `g3-cenelec-a`, and LOAD has its `paper` preset. Good, fair and weak "
+        "links have an SNR of 45, 20 and 4 dB. Table I's marginal channel has 0.2 dB, at which "
+        "robust mode loses a tenth of its 100-byte frames.",
+        "In Table I both ends send bursts of ten packets of 4 to 1,280 bytes, back to back and at "
+        "the same time, until a seed has sent 10,000. DC and S2 cannot hear each other. A model is "
+        "not the paper's hardware, so a loss is accepted within a factor of ten. The direction is "
+        "that each row loses more than the one before.",
         "In Table II the asymmetry is that S3 stops hearing DC, and step 5 is read after the old "
         "route has expired. The direction is that most runs take the paper's route.",
         "The paper gives no figures for its enhancements. Each is switched off alone, on a few "
         "nodes that have its fault, on a feeder of 50 meters, or as 300 meters power up with "
         "G3-PLC's timers.",
     ),
-    reductions=f"{_BLACKOUT_METERS} meters power up.",
-    measure=measure,
+    reductions=f"{_BLACKOUT_METERS} meters power up, and a seed sends {_BRIEF_PACKETS:,} packets.",
+    experiments=experiments,
     claims=claims,
     panels=[
         Panel("Table I: loss, %", "row", {"load-g3": ("loss",)}),

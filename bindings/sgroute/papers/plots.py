@@ -33,14 +33,15 @@ def _draw_panel(axes: Axes, panel: Panel, samples: Samples) -> None:
         low = np.where(low > 0, low, mean if panel.logarithmic else 0)
         high = np.minimum(high, 100) if panel.title.endswith("%") else high
         axes.fill_between(places, low, high, color=colour, alpha=0.15, linewidth=0)
-    if panel.logarithmic:
+    if panel.logarithmic and axes.dataLim.y1 > 0:
         axes.set_yscale("log", nonpositive="mask")
     else:
-        axes.set_ylim(0, 1.05 * axes.dataLim.y1 or 1)
+        axes.set_ylim(0, 1.05 * max(axes.dataLim.y1, 0) or 1)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     axes.set_xlabel(panel.x_label)
     axes.grid(axis="y")
-    axes.legend(fontsize=8, ncols=2, loc="upper center", bbox_to_anchor=(0.5, -0.25))
+    if axes.lines:
+        axes.legend(fontsize=8, ncols=2, loc="upper center", bbox_to_anchor=(0.5, -0.25))
 
 
 def draw(paper: Paper, samples: Samples) -> Figure:

@@ -29,6 +29,7 @@ class Study:
     paper: Paper
     samples: Samples
     left_out: str | None
+    failures: Sequence[str]
 
     @cached_property
     def claims(self) -> list[Claim]:
@@ -79,11 +80,17 @@ class Reproduction:
         self._runs = runs
 
     def __repr__(self) -> str:
-        return "\n".join(f"{one.paper}: {one.claim}: {one.verdict}" for one in self.claims)
+        verdicts = [f"{one.paper}: {one.claim}: {one.verdict}" for one in self.claims]
+        return "\n".join([*verdicts, *self.failures])
 
     @property
     def claims(self) -> list[Claim]:
         return [claim for study in self._studies for claim in study.claims]
+
+    @property
+    def failures(self) -> list[str]:
+        """The experiments that could not be run to their end, each with its cause."""
+        return [f"{study.paper.name}: {one}" for study in self._studies for one in study.failures]
 
     def to_json(self) -> str:
         """What `sgroute reproduce --json` prints."""
@@ -99,6 +106,7 @@ class Reproduction:
                     "citation": study.paper.citation,
                     "assumptions": study.paper.assumptions,
                     "left_out": study.left_out,
+                    "failures": study.failures,
                 }
                 for study in self._studies
             ],

@@ -1,6 +1,7 @@
 """What the seeds of one paper measured, and arithmetic that keeps them paired."""
 
 from collections.abc import Callable, Mapping, Sequence
+from math import isfinite
 
 Key = tuple[str | float, ...]
 # What one seed measured. None is a figure that its run left undefined, such as the delay when
@@ -12,7 +13,10 @@ Series = Sequence[float | None]
 
 class Samples:
     def __init__(self, seeds: Sequence[Mapping[Key, float | None]]) -> None:
-        self._seeds = seeds
+        self._seeds = [
+            {key: value for key, value in figures.items() if value is not None and isfinite(value)}
+            for figures in seeds
+        ]
         self._keys = {key for figures in seeds for key in figures}
 
     def __getitem__(self, key: Key) -> Series:
@@ -21,6 +25,10 @@ class Samples:
     def along(self, *prefix: str | float) -> list[float]:
         """The sizes or times at which a figure was measured. They end its keys."""
         return sorted(float(key[-1]) for key in self._keys if key[:-1] == prefix)
+
+    def largest(self, *prefix: str | float, otherwise: int) -> int:
+        """The largest size at which a figure was measured."""
+        return int(max(self.along(*prefix), default=otherwise))
 
 
 def paired(combine: Callable[[float, float], float], ones: Series, others: Series) -> Series:

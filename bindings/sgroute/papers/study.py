@@ -1,5 +1,6 @@
 """What each paper's module provides, and what it is given to run its experiments with."""
 
+import itertools
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import CancelledError
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from sgroute import engines, experiment, running
+from sgroute.arrays import Table
 from sgroute.network import Network
 from sgroute.papers.claims import Claim
 from sgroute.papers.samples import Figures, Key, Samples
@@ -15,8 +17,11 @@ from sgroute.results import Run
 from sgroute.scenario import Scenario
 
 SCENARIOS = Path(__file__).with_name("scenarios")
+_LEAST_STEP_S = 0.001
 
 Changes = Mapping[str, Any] | None
+# One seed's work, by name. Each part runs alone, so one that fails costs only its own figures.
+Experiments = dict[str, Callable[[], Figures]]
 
 
 def load(name: str, label: str, changes: Changes = None) -> Scenario:
@@ -24,6 +29,28 @@ def load(name: str, label: str, changes: Changes = None) -> Scenario:
     scenario = Scenario.load(SCENARIOS / f"{name}.toml")
     (chosen,) = (one for one in scenario.protocol if label == (one.label or one.name))
     return scenario.replace({"protocol": chosen, **(changes or {})})
+
+
+def control_so_far(network: Network) -> tuple[int, int]:
+    """Routing transmissions and their bytes, in a network that is still running."""
+    sent = network._simulation.control().values()
+    return sum(packets for packets, _ in sent), sum(octets for _, octets in sent)
+
+
+def node_records(network: Network) -> Table:
+    return network._simulation.nodes()
+
+
+def advance_until(network: Network, is_ready: Callable[[str], bool]) -> bool:
+    """Runs until every reachable meter is ready, give or take 1%. False if some never are."""
+    resolved = network._experiment
+    waiting = list(itertools.compress(network.nodes, resolved.reachable))
+    while waiting and network.now_s < resolved.scenario.duration_s:
+        if is_ready(waiting[-1]):
+            waiting.pop()
+        else:
+            network.advance(max(network.now_s / 100, _LEAST_STEP_S))
+    return not waiting
 
 
 @dataclass(frozen=True)
@@ -68,7 +95,8 @@ class Paper:
     citation: str
     assumptions: Sequence[str]
     reductions: str  # what is smaller without --full
-    measure: Callable[[Trial], Figures]
+    experiments: Callable[[Trial], Experiments]
     claims: Callable[[Samples], list[Claim]]
     panels: Sequence[Panel]
     needs_ns3: bool = False
+    beyond_full: str | None = None  # what even --full leaves out

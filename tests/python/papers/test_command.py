@@ -1,15 +1,18 @@
 """`sgroute reproduce`, on one paper at its smallest size, and the files that ship with it."""
 
 import json
+import runpy
+import shutil
 from xml.etree import ElementTree
 
 import pytest
 
 import sgroute
 from sgroute import papers
-from sgroute.papers import lcsm, loadng_ctp
-from sgroute.papers.study import SCENARIOS
-from support import PROJECT, cli
+from sgroute.papers import lcsm, loadng_ctp, omc_rpl_runs, plots
+from sgroute.papers.samples import Samples
+from sgroute.papers.study import SCENARIOS, Trial, advance_until, control_so_far, load
+from support import PROJECT, cli, graph
 
 TINY = ("reproduce", "loadng-ctp", "--runs", 2, "--jobs", 1)
 
@@ -57,7 +60,7 @@ def test_out_writes_plots_and_scenarios_and_keeps_a_changed_copy(tmp_path):
 
 def test_full_without_ns3_runs_the_rest_and_says_why(monkeypatch, tmp_path):
     monkeypatch.setenv("SGROUTE_NS3_PREFIX", str(tmp_path))
-    monkeypatch.setattr(lcsm, "_FULL_SIZES", (100,))
+    monkeypatch.setattr(lcsm, "_FULL_SIZES", (50,))
     found = sgroute.reproduce("lcsm", full=True, runs=2, jobs=1)
 
     def skipped(rival):
@@ -65,6 +68,80 @@ def test_full_without_ns3_runs_the_rest_and_says_why(monkeypatch, tmp_path):
 
     assert (skipped("AODV"), skipped("LOADng")) == ({True}, {False})
     assert "ns-3 was not run" in json.loads(found.to_json())["papers"][0]["left_out"]
+
+
+def test_an_experiment_that_fails_costs_only_its_own_figures(monkeypatch):
+    on_tree = loadng_ctp._on_tree
+
+    def failing(trial):
+        if trial.seed == 2:
+            raise sgroute.EngineError("out of luck")
+        return on_tree(trial)
+
+    monkeypatch.setattr(loadng_ctp, "_on_tree", failing)
+    done = cli(*TINY, "--json")
+    saved = json.loads(done.out)
+    seeds = {claim["claim"]: claim["seeds"] for claim in saved["claims"]}
+
+    assert done.status == 1
+    assert "loadng-ctp: tree, seed 2: EngineError: out of luck" in done.err
+    assert saved["papers"][0]["failures"] == ["tree, seed 2: EngineError: out of luck"]
+    assert (seeds["Equation 5: RREPs, tree of 63"], seeds["RPL's delivery, 63 routers"]) == (1, 2)
+
+
+@pytest.mark.parametrize("paper", papers.PAPERS.values(), ids=papers.PAPERS)
+def test_a_paper_with_no_figures_is_still_judged_and_drawn(paper):
+    nothing = Samples([{}, {}])
+    assert {claim.verdict for claim in paper.claims(nothing)} == {"not run"}
+    assert len(plots.draw(paper, nothing).axes) == len(paper.panels)
+
+
+def test_overhead_is_read_when_the_last_router_has_a_route():
+    """In a line of four, equation 2's 3N broadcasts are all sent by then, but for the last."""
+    scenario = {"medium": "ideal", "topology": graph("r-a a-b b-c")}
+    network = sgroute.Network(scenario, {"name": "loadng-ctp", "downward_routes": False})
+    assert advance_until(network, lambda meter: bool(network.routes(meter)))
+    assert control_so_far(network)[0] in (11, 12)
+
+    network = sgroute.Network(scenario | {"duration_s": 5}, "loadng")
+    assert not advance_until(network, lambda meter: bool(network.routes(meter)))
+
+
+def test_batteries_are_read_as_a_run_that_ends_at_the_first_death_reads_them(monkeypatch):
+    def small(trial, network, label):
+        return load("omc-rpl-batteries", label, {"duration_s": 150, "battery.0.joules": 0.02})
+
+    monkeypatch.setattr(omc_rpl_runs, "_hour", small)
+    figures = omc_rpl_runs._batteries(Trial(1))
+    end_s = int(min(figures["RPL", "lifetime"], figures["OMC-RPL", "lifetime"])) + 1
+    for label in "RPL", "OMC-RPL":
+        network = Trial(1).network(small(None, None, label))
+        network.advance(end_s)
+        assert figures[label, "fairness"] == pytest.approx(100 * network.finish()["fairness"])
+        assert figures[label, "lifetime"] == Trial(1).run(small(None, None, label))["lifetime_s"]
+
+
+def test_ddsas_meters_stand_where_the_paper_says():
+    places = load("ddsa-gateway-failure", "Multi-DAP").to_dict()["topology"]["positions"]
+    at = {place["id"]: complex(place["x"], place["y"]) for place in places}
+    nearest = sorted(range(36), key=lambda meter: abs(at[str(meter)] - at["DAP2"]))
+    assert sorted(nearest[:2]) == [13, 14]
+    assert at["DAP1"].real < at["16"].real < at["DAP2"].real
+
+
+def test_the_manuals_tables_are_made_from_saved_results(monkeypatch, tmp_path):
+    saved = cli(*TINY, "--json").out
+    for name in papers.PAPERS:
+        (tmp_path / f"{name}.json").write_text(saved)
+    page = tmp_path / "reproduction.md"
+    page.write_text("Before\n<!-- ddsa -->\nold\n<!-- end -->\nAfter")
+    script = shutil.copy(PROJECT / "docs/make_reproduction.py", tmp_path)
+    monkeypatch.setattr("sys.argv", [script, str(tmp_path)])
+    runpy.run_path(script, run_name="__main__")
+
+    lines = page.read_text(encoding="utf-8").splitlines()
+    assert (lines[0], lines[-1], "old" in lines) == ("Before", "After", False)
+    assert "| Equation 5: RREPs, tree of 63 | 258 | 258 | 258 to 258 | reproduced |" in lines
 
 
 @pytest.mark.parametrize("name", ["loadng-ctp.json", "loadng-ctp.svg"])

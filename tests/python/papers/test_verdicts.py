@@ -80,3 +80,7 @@ def test_a_figure_that_was_not_run_differs_from_one_that_was_undefined():
     undefined, absent = (compare("", HIGHER, samples["a",], samples[key,]) for key in "bc")
     assert (undefined.verdict, undefined.measured) == (claims.NOT_REPRODUCED, None)
     assert (absent.verdict, absent.measured) == (claims.NOT_RUN, None)
+
+
+def test_a_figure_that_is_not_finite_is_undefined():
+    assert Samples([{("a",): float("nan")}, {("a",): float("inf")}])["a",] == [None, None]

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 
 from sgroute.cli import options as shared
 from sgroute.cli.tables import print_table, printable
+from sgroute.errors import EngineError
 
 if TYPE_CHECKING:
-    from sgroute.papers.claims import Claim
     from sgroute.papers.reproduction import Reproduction
 
 
@@ -28,32 +28,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", metavar="DIR", help="write claims, plots and scenarios here")
 
 
-def _number(value: float) -> str:
-    if value >= 1000:
-        return f"{value:,.0f}"
-    return f"{value:.4g}" if abs(value) >= 10 else f"{value:.3g}"
-
-
-def _row(claim: "Claim") -> list[str]:
-    from sgroute.papers.claims import with_unit
-
-    ours = "-" if claim.measured is None else with_unit(_number(claim.measured), claim.unit)
-    interval = " to ".join(map(_number, claim.interval)) if claim.interval else "-"
-    return [claim.claim, claim.paper_value, ours, interval, claim.verdict]
-
-
 def _say(text: str, indent: str = "") -> None:
     print(textwrap.fill(text, shutil.get_terminal_size().columns, subsequent_indent=indent))
 
 
 def _show(found: "Reproduction") -> None:
-    from sgroute.papers.claims import RULE
+    from sgroute.papers.claims import HEADERS, RULE, table_row
 
     for study in found._studies:
         _say(f"{study.paper.name}: {study.paper.citation}")
         print()
-        headers = ["claim", "paper", "sgroute", "95% interval", "verdict"]
-        print_table(headers, map(_row, study.claims), text_columns=len(headers))
+        print_table(HEADERS, map(table_row, study.claims), text_columns=len(HEADERS))
         print("\nAssumed:")
         for assumption in study.paper.assumptions:
             _say(f"- {assumption}", "  ")
@@ -84,3 +69,6 @@ def execute(options: argparse.Namespace) -> None:
     finally:  # a closed pipe does not cost the files
         if options.out is not None:
             print(f"sgroute: wrote {printable(found.save(options.out))}", file=sys.stderr)
+    if found.failures:
+        listed = "".join(f"\n  {failure}" for failure in found.failures)
+        raise EngineError(f"these experiments failed, and the claims lack them:{listed}")
