@@ -35,17 +35,11 @@ def middle_unavailable_s(run: sgroute.Run) -> list[float]:
     return [meter["unavailable_s"] for meter in run["per_node"] if meter["id"] in MIDDLE]
 
 
-def longest_gap_s(run: sgroute.Run, name: str) -> float | None:
-    gap: float | None = next(m["longest_gap_s"] for m in run["per_node"] if m["id"] == name)
-    return gap
-
-
 COLUMNS: dict[str, Callable[[sgroute.Run], float | None]] = {
     "All meters, %": delivery_percent,
     "Meters 12 to 23, %": lambda run: delivery_percent(run, MIDDLE),
     "Mean unavailable, s": lambda run: sum(middle_unavailable_s(run)) / len(MIDDLE),
     "Most unavailable, s": lambda run: max(middle_unavailable_s(run)),
-    "Meter 16's gap, s": lambda run: longest_gap_s(run, "16"),
 }
 
 

@@ -41,6 +41,8 @@ TEST(no_gateway_and_bad_arguments_are_errors)
     assert_int_equal(sgr_ddsa_probabilities(THREE(1), 1, SGR_DDSA_COST, 10001, found),
                      SGR_ERR_ARGUMENT);
     assert_int_equal(sgr_ddsa_probabilities(NULL, 1, SGR_DDSA_COST, 0, found), SGR_ERR_ARGUMENT);
+    assert_int_equal(sgr_ddsa_probabilities(THREE(1), 1, SGR_DDSA_COST, 0, NULL), SGR_ERR_ARGUMENT);
+    assert_int_equal(sgr_ddsa_draw(NULL, 3, 0, &chosen), SGR_ERR_ARGUMENT);
     assert_int_equal(sgr_ddsa_draw(found, 3, 0, NULL), SGR_ERR_ARGUMENT);
 }
 

@@ -1,1 +1,1 @@
-c_tests = ['router']
+c_tests = ['networks', 'router']

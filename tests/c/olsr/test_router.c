@@ -1,54 +1,6 @@
-/* What only a C host can reach: networks, small frames, other clocks, and rubbish. */
+/* What only a C host can reach: small frames, other clocks, unsound settings, and rubbish. */
+#include "neighbours.h"
 #include "olsr/mara.h"
-#include "olsr/message.h"
-#include "probe.h"
-
-#include <sgroute/olsr.h>
-
-#define ADDRESS(last) ((const uint8_t[]){10, 0, 0, (last)})
-
-static probe *start(sgr_olsr_config *config, uint16_t mtu, sgr_time now)
-{
-    probe *self = probe_new(sgr_olsr(), config, ADDRESS(1), OLSR_ADDRESS);
-    self->setup.mtu = mtu;
-    self->now = now;
-    probe_start(self);
-    return self;
-}
-
-static sgr_olsr_config defaults(void)
-{
-    sgr_olsr_config config;
-    assert_int_equal(sgr_config_defaults(sgr_olsr(), NULL, false, &config, sizeof config), SGR_OK);
-    return config;
-}
-
-/* A HELLO, valid for 6 s, that names the router as an MPR. */
-static void greet(probe *self, uint8_t from)
-{
-    assert_int_equal(probe_receive(self, ADDRESS(from), SGR_FRAME_CONTROL,
-                                   BYTES(0, 28, 0, 0, 1, 0x86, 0, 24, 10, 0, 0, from, 1, 0, 0, 0, 0,
-                                         0, 5, 3, 10, 0, 0, 8, 10, 0, 0, 1)),
-                     SGR_OK);
-}
-
-static void announce(probe *self, uint8_t from, uint8_t network, uint8_t netmask)
-{
-    assert_int_equal(probe_receive(self, ADDRESS(from), SGR_FRAME_CONTROL,
-                                   BYTES(0, 24, 0, 1, 4, 0xE7, 0, 20, 10, 0, 0, from, 255, 0, 0, 1,
-                                         network, 0, 0, 0, netmask, 0, 0, 0)),
-                     SGR_OK);
-}
-
-/* The last octet of the next hop to a host in a /8 network, or 0. */
-static uint8_t hop_to(const probe *self, uint8_t network, sgr_time later)
-{
-    const sgr_packet packet = {.size = sizeof packet,
-                               .destination = (const uint8_t[]){network, 1, 2, 3}};
-    uint8_t hop[OLSR_ADDRESS] = {0};
-    sgr_node_next_hop(self->node, self->now + later, &packet, hop);
-    return hop[3];
-}
 
 TEST(times_have_the_codes_of_section_18_3)
 {
@@ -74,63 +26,6 @@ TEST(mara_falls_back_when_the_curve_says_that_a_slower_rate_is_quicker)
     assert_int_equal(sgr_mara_rate_kbps(sgr_mara_choose(report, 74).rate), 11000);
 }
 
-TEST(the_longest_prefix_wins_and_lapses_on_any_clock)
-{
-    const sgr_time origins[] = {0, (UINT64_C(1) << 32U) * 1000 - PROBE_SECOND};
-    for (size_t i = 0; i < 2; i++) {
-        sgr_olsr_config config = defaults();
-        probe *self = start(&config, 0, origins[i]);
-        greet(self, 2);
-        greet(self, 3);
-        assert_int_equal(hop_to(self, 44, 0), 0);
-        announce(self, 2, 0, 0);
-        announce(self, 3, 44, 255);
-        assert_int_equal(hop_to(self, 44, 5 * PROBE_SECOND), 3);
-        assert_int_equal(hop_to(self, 44, 8 * PROBE_SECOND), 0);
-        assert_int_equal(hop_to(self, 45, 0), 2);
-        probe_free(self);
-    }
-}
-
-/* The neighbour that a reading for any gateway is given to, or 0. */
-static uint8_t first_hop_of_reading(probe *self)
-{
-    self->frame_count = 0;
-    probe_send(self, NULL, BYTES(1));
-    return self->frame_count > 0 ? self->frames[0].neighbour[3] : 0;
-}
-
-TEST(other_networks_do_not_keep_a_gateway_out_of_a_full_set)
-{
-    sgr_olsr_config config = defaults();
-    config.networks = 1;
-    probe *self = start(&config, 0, 0);
-    for (uint8_t from = 2; from <= 4; from++) {
-        greet(self, from);
-    }
-    announce(self, 2, 44, 255);
-    announce(self, 3, 0, 0);
-    announce(self, 4, 45, 255);
-    assert_int_equal(first_hop_of_reading(self), 3);
-    assert_int_equal(self->events[SGR_EVENT_TABLE_FULL], 2);
-    probe_free(self);
-}
-
-TEST(part_of_the_head_ends_network_makes_no_gateway)
-{
-    sgr_olsr_config config = defaults();
-    config.head_end[0] = 44;
-    config.head_end_prefix = 7;
-    probe *self = start(&config, 0, 0);
-    greet(self, 2);
-    greet(self, 3);
-    announce(self, 2, 44, 0xFF);
-    assert_int_equal(first_hop_of_reading(self), 0);
-    announce(self, 3, 44, 0xFE);
-    assert_int_equal(first_hop_of_reading(self), 3);
-    probe_free(self);
-}
-
 TEST(small_frames_split_hellos_and_tcs_and_lose_no_link)
 {
     sgr_olsr_config config = defaults();
@@ -151,6 +46,113 @@ TEST(small_frames_split_hellos_and_tcs_and_lose_no_link)
     assert_int_equal(named[0], 0x3FFFFC);
     assert_int_equal(named[1], 0x3FFFFC);
     probe_free(self);
+}
+
+TEST(a_message_too_long_for_the_mtu_is_not_relayed)
+{
+    sgr_olsr_config config = defaults();
+    probe *self = start(&config, 48, 0);
+    greet(self, 2);
+    /* Of an unknown type, from 10.0.0.9. The first fills a frame to the last octet. */
+    for (uint8_t length = 48; length <= 49; length++) {
+        const uint8_t packet[49] = {0,  length, 0, 0, 99, 0x86, 0, (uint8_t)(length - 4),
+                                    10, 0,      0, 9, 5,  0,    0, length};
+        self->frame_count = 0;
+        assert_int_equal(probe_receive(self, ADDRESS(2), SGR_FRAME_CONTROL, packet, length),
+                         SGR_OK);
+        probe_advance(self, 2 * PROBE_SECOND);
+        size_t relayed = 0;
+        for (size_t i = 0; i < self->frame_count; i++) {
+            relayed += self->frames[i].bytes[OLSR_PACKET_HEADER] == 99;
+        }
+        assert_int_equal(relayed, length == 48);
+    }
+    probe_free(self);
+}
+
+TEST(the_trace_is_the_same_across_the_wrap_of_a_millisecond_clock)
+{
+    const sgr_time origins[] = {0, (UINT64_C(1) << 32U) * 1000U - (3 * PROBE_SECOND)};
+    sgr_olsr_config config = defaults();
+    probe *benches[2];
+    for (size_t i = 0; i < 2; i++) {
+        benches[i] = start(&config, 0, origins[i]);
+        greet(benches[i], 2);
+        probe_advance(benches[i], 60 * PROBE_SECOND);
+    }
+    assert_true(benches[0]->frame_count > 4);
+    assert_int_equal(benches[0]->frame_count, benches[1]->frame_count);
+    for (size_t i = 0; i < benches[0]->frame_count; i++) {
+        const probe_frame *early = &benches[0]->frames[i];
+        const probe_frame *late = &benches[1]->frames[i];
+        assert_int_equal(early->time, late->time - origins[1]);
+        assert_memory_equal(early->bytes, late->bytes, early->frame.length);
+    }
+    probe_free(benches[0]);
+    probe_free(benches[1]);
+}
+
+TEST(asking_about_a_later_time_does_not_hide_a_renewal)
+{
+    sgr_olsr_config config = defaults();
+    config.metric = SGR_OLSR_HOPS;
+    probe *self = start(&config, 0, 0);
+    greet(self, 2);
+    probe_advance(self, 4 * PROBE_SECOND);
+    assert_int_equal(next_hop(self, ADDRESS(2), 4 * PROBE_SECOND), 0);
+    greet(self, 2);
+    assert_int_equal(next_hop(self, ADDRESS(2), 4 * PROBE_SECOND), 2);
+    assert_int_equal(next_hop(self, ADDRESS(1), 0), 0);
+    probe_free(self);
+}
+
+TEST(only_a_neighbour_under_mara_has_a_rate)
+{
+    sgr_olsr_config config = defaults();
+    config.metric = SGR_OLSR_MARA;
+    probe *self = start(&config, 0, 0);
+    greet(self, 2);
+    /* The slowest, until probes show better. */
+    assert_int_equal(sgr_olsr_rate_kbps(self->node, ADDRESS(2)), 1000);
+    assert_int_equal(sgr_olsr_rate_kbps(self->node, ADDRESS(3)), 0);
+    assert_int_equal(sgr_olsr_rate_kbps(self->node, NULL), 0);
+    assert_int_equal(sgr_olsr_rate_kbps(NULL, ADDRESS(2)), 0);
+    probe_free(self);
+}
+
+static void expect_refusal(const sgr_olsr_config *config, const char *cause)
+{
+    probe *self = probe_new(sgr_olsr(), config, ADDRESS(1), OLSR_ADDRESS);
+    const char *problem = sgr_setup_problem(&self->setup);
+    assert_true(problem && strstr(problem, cause));
+    probe_free(self);
+}
+
+#define REFUSED(field, value, cause) \
+    config = defaults();             \
+    config.field = (value);          \
+    expect_refusal(&config, (cause))
+
+TEST(unsound_settings_are_refused_with_their_cause)
+{
+    sgr_olsr_config config;
+    REFUSED(routers, 0, "table size");
+    REFUSED(neighbours, 0, "table size");
+    REFUSED(links, 0, "table size");
+    REFUSED(max_hops, 0, "max_hops");
+    REFUSED(slowdown, 0, "slowdown");
+    REFUSED(quality_window, 0, "quality_window");
+    REFUSED(snr_deviation, 0, "snr_deviation");
+    REFUSED(routers, 32001, "too large");
+    REFUSED(neighbours, 4097, "too large");
+    REFUSED(links, UINT32_MAX, "too large");
+    REFUSED(metric, SGR_OLSR_MARA + 1, "metric");
+    REFUSED(willingness, 8, "willingness");
+    REFUSED(tc_redundancy, 3, "tc_redundancy");
+    REFUSED(head_end_prefix, 33, "head_end_prefix");
+    REFUSED(gateway.rule, SGR_GATEWAY_DDSA + 1, "gateway");
+    REFUSED(gateway.alpha, SGR_DDSA_ALPHA_ONE + 1, "alpha");
+    REFUSED(hello_interval_ms, 63, "hello_interval");
 }
 
 static uint8_t below(uint32_t *seed, uint32_t bound)
@@ -218,8 +220,10 @@ TEST(arbitrary_messages_and_tiny_tables_leave_routes_sound)
 
 RUN_TESTS(cmocka_unit_test(times_have_the_codes_of_section_18_3),
           cmocka_unit_test(mara_falls_back_when_the_curve_says_that_a_slower_rate_is_quicker),
-          cmocka_unit_test(the_longest_prefix_wins_and_lapses_on_any_clock),
-          cmocka_unit_test(other_networks_do_not_keep_a_gateway_out_of_a_full_set),
-          cmocka_unit_test(part_of_the_head_ends_network_makes_no_gateway),
           cmocka_unit_test(small_frames_split_hellos_and_tcs_and_lose_no_link),
+          cmocka_unit_test(a_message_too_long_for_the_mtu_is_not_relayed),
+          cmocka_unit_test(the_trace_is_the_same_across_the_wrap_of_a_millisecond_clock),
+          cmocka_unit_test(asking_about_a_later_time_does_not_hide_a_renewal),
+          cmocka_unit_test(only_a_neighbour_under_mara_has_a_rate),
+          cmocka_unit_test(unsound_settings_are_refused_with_their_cause),
           cmocka_unit_test(arbitrary_messages_and_tiny_tables_leave_routes_sound))

@@ -5,7 +5,8 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from olsr.packets import LQ_HELLO, messages_sent, network, routes, served
+import sgroute
+from olsr.packets import LQ_HELLO, LQ_TC, dotted, messages_sent, network, routes, served
 from support import graph, next_hop, path
 
 LADDER = "r-a r-b a-b a-c b-d c-d c-e d-f e-f"
@@ -68,6 +69,78 @@ def test_a_dead_relay_costs_no_packet_and_is_used_again_when_it_returns():
     net.recover("a")
     net.advance(60)
     assert path(net, "m", "r") == ["m", "a", "r"]
+
+
+def test_a_stale_route_does_not_bounce_a_packet():
+    # b still routes through a, whose only way left is back through b.
+    net = network("r-a a-b b-c c-d d-r", capture=True)
+    net.advance(100)
+    assert path(net, "b", "r") == ["b", "a", "r"]
+    net.cut("a", "r")
+    packets = [net.send("b") for _ in range(3)]
+    net.advance(60)
+    assert {net.fate(packet) for packet in packets} == {"delivered"}
+    assert sum(f.kind == "data" and f.source == "b" for f in net.frames) <= 2 * len(packets)
+
+
+def test_a_former_relays_withdrawal_leaves_the_new_route_through_two_moves():
+    net = network("r-a r-b a-m b-m", slowdown=1, metric="hops")
+    for old, new in ("ba", "ab", "ba"):
+        net.cut(old, "m")
+        net.set_link(new, "m", pdr=1)
+        net.set_link("m", new, pdr=1)
+        net.advance(15)
+        for _ in range(30):
+            net.advance(1)
+            assert path(net, "r", "m") == ["r", new, "m"]
+
+
+def own_messages(net, node, kind, since_s):
+    sent = messages_sent(net, node, [kind], since_s)
+    return [found for found in sent if found["originator_address"] == dotted(net.address(node))]
+
+
+def test_a_link_that_keeps_breaking_neither_postpones_hellos_nor_sets_off_a_storm():
+    net = network("r-a a-b", capture=True, link_failures=1, slowdown=1)
+    net.advance(30)
+    net.set_link("a", "b", pdr=0.3)
+    for _ in range(200):
+        net.poll("b")
+        net.advance(0.3)
+    breaks = net.counters("a")["link_broken"]
+    assert breaks >= 5
+    times_s = [hello["time_s"] for hello in own_messages(net, "a", LQ_HELLO, since_s=30)]
+    assert np.diff([30, *times_s, net.now_s]).max() <= 2.05
+    assert len(times_s) <= 60 / 1.5 + breaks
+
+
+def test_a_stable_network_only_refreshes_however_many_packets_lack_a_route():
+    net = network("r-a a-b b-c far-away", capture=True, slowdown=1)
+    net.advance(60)
+    for _ in range(200):
+        net.send("far")
+        net.advance(0.5)
+    tcs = own_messages(net, "a", LQ_TC, since_s=60)
+    assert len({tc["ansn"] for tc in tcs}) == 1
+    # 100 s, at intervals of 5 s and 2 s less up to 0.5 s of jitter.
+    assert 19 <= len(tcs) <= 23
+    assert 50 <= len(messages_sent(net, "far", since_s=60)) <= 67
+
+
+def test_meters_that_start_at_one_instant_do_not_keep_colliding():
+    topology = graph(" ".join(f"r-{meter}" for meter in range(20)))
+    net = sgroute.Network({"medium": "802.15.4", "topology": topology}, "olsr")
+    net.advance(120)
+    assert all("r" in routes(net, str(meter)) for meter in range(20))
+
+
+def test_a_link_that_was_judged_bad_is_used_again():
+    net = network("r-a a-m r-m", slowdown=1)
+    for pdr, way in ((0.4, ["m", "a", "r"]), (1, ["m", "r"])):
+        net.set_link("r", "m", pdr=pdr)
+        net.set_link("m", "r", pdr=pdr)
+        net.advance(300)
+        assert path(net, "m", "r") == way
 
 
 def test_a_partition_is_noticed_and_heals():

@@ -11,6 +11,7 @@ from olsr.packets import (
     HNA,
     LOST,
     LQ_HELLO,
+    LQ_TC,
     MPR,
     SYM,
     TC,
@@ -230,6 +231,37 @@ def test_tcs_add_replace_and_lapse_by_their_ansn():
     assert bench.known() == set("nx")
     bench.tc(14, 0, [bench.z])
     assert bench.known() == set("nxz")
+
+
+def test_each_tc_brings_its_costs_whether_or_not_its_links_are_the_same():
+    bench = Bench(metric="etx")
+    to_x = routes(bench.net, "r")["x"].cost
+    expected = {}
+    # The same links, then more, in another order, fewer, and one that no longer carries anything.
+    news = [{"y": 255}, {"y": 85}, {"y": 51, "z": 255}, {"z": 51, "y": 255}, {"z": 85}, {"z": 0}]
+    for sequence, qualities in enumerate(news):
+        entries = [bench.net.address(n) + bytes([lq, 255, 0, 0]) for n, lq in qualities.items()]
+        bench.hear(message(LQ_TC, bench.x, sequence, tc_body(1, entries)))
+        expected |= qualities
+        costs = {n: way.cost - to_x for n, way in routes(bench.net, "r").items() if n in "yz"}
+        assert costs == pytest.approx({n: 255 / lq for n, lq in expected.items() if lq})
+
+
+def test_links_left_out_at_different_times_lapse_in_turn():
+    bench = Bench()
+    bench.tc(1, 1, [bench.y], vtime=0x86)
+    bench.tc(2, 1, [bench.z])
+    bench.tc(3, 1, [], vtime=0xFF)
+    for wait_s, known in ((5, "nxyz"), (3, "nxz"), (9, "nx")):
+        bench.net.advance(wait_s)
+        assert bench.known() == set(known)
+
+
+def test_two_originators_may_use_the_same_number():
+    bench = Bench()
+    bench.tc(7, 1, [bench.y])
+    bench.hear(message(TC, bench.y, 7, tc_body(1, [bench.z])))
+    assert bench.known() == set("nxyz")
 
 
 def test_only_a_selectors_messages_are_relayed_and_each_once():
