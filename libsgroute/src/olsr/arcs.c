@@ -153,8 +153,7 @@ static void adopt(olsr *self, uint16_t slot, olsr_list *list, olsr_list *fresh)
 }
 
 /* Most news is of other costs for the same links in the same order, which can be written in place.
- * Returns false on finding that there is more to it. Either way, sets `changed` if a cost differed.
- */
+ * Returns false on finding that there is more to it. Either way, `changed` notes a new cost. */
 static bool reprice(olsr *self, const olsr_list *list, const olsr_message *message, bool *changed)
 {
     olsr_arc *arc = &self->arcs[list->start];

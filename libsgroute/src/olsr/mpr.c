@@ -132,7 +132,8 @@ static void cover_the_rest(olsr *self)
     for (const olsr_mark *mark = self->marks; mark < self->marks + self->slots; mark++) {
         uncovered += mark->limit > 0;
     }
-    for (olsr_link *link; uncovered > 0 && (link = most_promising(self));) {
+    for (olsr_link *link = most_promising(self); link && uncovered > 0;
+         link = most_promising(self)) {
         uint16_t reach = reach_of(self, link);
         if (reach == link->reach) {
             select_link(self, link);
