@@ -20,8 +20,8 @@ void sgr_lcsm_command_add(lcsm_concentrator *self, const sgr_packet *packet)
     }
     command->expires = node->now + sgr_ms(self->config.packet_hold_ms);
     command->length = (uint16_t)packet->length;
-    sgr_copy_address(node, command->source, packet->source);
-    sgr_copy_address(node, command->destination, packet->destination);
+    sgr_lcsm_copy_pair(command->source, packet->source);
+    sgr_lcsm_copy_pair(command->destination, packet->destination);
     sgr_copy(command->payload, packet->payload, packet->length);
     self->review = true;
 }

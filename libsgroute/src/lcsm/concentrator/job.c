@@ -130,7 +130,7 @@ static void ask(lcsm_concentrator *self, const lcsm_path *path, size_t position)
     uint8_t route[LCSM_MAX_LAYERS * LCSM_ADDRESS];
     for (size_t hop = 0; hop < hops; hop++) {
         const lcsm_place *meter = sgr_lcsm_at(self, path->meters[path->length - 1 - hop]);
-        sgr_copy_address(&self->node, route + (hop * LCSM_ADDRESS), meter->address);
+        sgr_lcsm_copy_pair(route + (hop * LCSM_ADDRESS), meter->address);
     }
     size_t overhead = ((hops + 1) * LCSM_ADDRESS) + LCSM_AFTER_ROUTE + 1;
     sgr_writer value =

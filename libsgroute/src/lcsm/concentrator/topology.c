@@ -20,7 +20,7 @@ void sgr_lcsm_topology_start(lcsm_concentrator *self)
 {
     lcsm_place *root = sgr_lcsm_at(self, LCSM_ROOT);
     *root = (lcsm_place){.parent = LCSM_NONE, .found = true};
-    sgr_copy_address(&self->node, root->address, self->node.address);
+    sgr_lcsm_copy_pair(root->address, self->node.address);
     self->topology.count = 1;
     self->topology.first_vacant = LCSM_NONE;
 }
@@ -53,7 +53,7 @@ lcsm_index sgr_lcsm_enrol(lcsm_concentrator *self, const uint8_t *address)
         }
         lcsm_place *meter = sgr_lcsm_at(self, row->index);
         *meter = (lcsm_place){.parent = LCSM_NONE, .told = self->collection.known_count};
-        sgr_copy_address(&self->node, meter->address, address);
+        sgr_lcsm_copy_pair(meter->address, address);
     }
     return row->index;
 }
@@ -267,9 +267,9 @@ bool sgr_lcsm_next_route(const sgr_node *node, sgr_time now, size_t *cursor, sgr
         lcsm_path path;
         if (sgr_lcsm_trace(self, index, &path) && path.length > 0) {
             const lcsm_place *first = sgr_lcsm_at(self, path.meters[path.length - 1]);
-            sgr_copy_address(node, route->destination, meter->address);
-            sgr_copy_address(node, route->next_hop, first->address);
-            sgr_copy_address(node, route->parent, sgr_lcsm_at(self, meter->parent)->address);
+            sgr_lcsm_copy_pair(route->destination, meter->address);
+            sgr_lcsm_copy_pair(route->next_hop, first->address);
+            sgr_lcsm_copy_pair(route->parent, sgr_lcsm_at(self, meter->parent)->address);
             route->has_parent = true;
             route->hops = path.length;
             return true;
