@@ -36,6 +36,8 @@ typedef struct rpl_draft {
     uint8_t head[IPV6_HEADER + UDP_HEADER];
 } rpl_draft;
 
+_Static_assert((int)ICMP_ERROR_HEADER <= (int)UDP_HEADER, "a draft has no room for an error");
+
 /* A packet on its way out, with a copy of its headers that can grow towards the start of `room`. */
 typedef struct rpl_outgoing {
     rpl_packet packet;

@@ -1,1 +1,1 @@
-c_tests = ['lollipop', 'codec', 'trickle', 'node']
+c_tests = ['lollipop', 'codec', 'trickle', 'node', 'packets', 'control', 'routes']

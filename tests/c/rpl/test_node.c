@@ -1,10 +1,6 @@
 /* What only the C API offers: roles, objective functions, whole IPv6 packets, the host's clock.
  * Three probes stand in a line: root 1, relay 2 and meter 3. */
-#include "probe.h"
-
-#include "rpl/message.h"
-
-#include <sgroute/rpl.h>
+#include "bench.h"
 
 enum {
     NODES = 3,
@@ -97,13 +93,6 @@ static void finish(chain *self)
     for (size_t i = 0; i < NODES; i++) {
         probe_free(self->nodes[i]);
     }
-}
-
-static sgr_rpl_state state_of(const probe *node)
-{
-    sgr_rpl_state found = {.size = sizeof found};
-    assert_int_equal(sgr_rpl_describe(node->node, &found), SGR_OK);
-    return found;
 }
 
 /* An echo request comes out as it went in, less one hop at the relay. */
