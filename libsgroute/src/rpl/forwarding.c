@@ -149,7 +149,7 @@ sgr_loss sgr_rpl_forward(rpl *self, const rpl_packet *packet)
 {
     rpl_outgoing out;
     size_t length = packet->ip.head_length;
-    if (length > sizeof out.room) {
+    if (length < IPV6_HEADER || length > sizeof out.room) {
         return SGR_LOSS_ROUTE_TOO_LONG;
     }
     out.packet = *packet;

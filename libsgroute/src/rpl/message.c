@@ -84,13 +84,11 @@ const char *sgr_rpl_check_prefixes(const rpl_message *message)
 const void *sgr_rpl_find_option(const rpl_message *message, rpl_option_type type,
                                 const void *previous)
 {
-    for (const uint8_t *at = previous ? previous : message->options; at < message->end;
-         at = sgr_rpl_after_option(at)) {
-        if (at != previous && at[0] == type) {
-            return at;
-        }
+    const uint8_t *at = previous ? sgr_rpl_after_option(previous) : message->options;
+    while (at < message->end && at[0] != type) {
+        at = sgr_rpl_after_option(at);
     }
-    return NULL;
+    return at < message->end ? at : NULL;
 }
 
 sgr_reader sgr_rpl_option_body(const rpl_option *option)

@@ -185,7 +185,7 @@ TEST(unsafe_settings_are_refused_by_name)
 {
     static const sgr_rpl_objective empty = {sizeof empty, 77, NULL};
     static const sgr_rpl_objective *const incomplete[] = {&empty, NULL};
-    sgr_rpl_config config;
+    sgr_rpl_config config = {0};
     probe *node = probe_new(sgr_rpl_router(), &config, BYTES(0, SELF));
     ASSERT_REFUSED(prefix[0], 0xFF, "prefix");
     ASSERT_REFUSED(neighbours, 1, "neighbours");
