@@ -1,1 +1,1 @@
-c_tests = ['codecs', 'controller', 'node', 'settings']
+c_tests = [ 'codecs', 'controller', 'node', 'settings', 'strays' ]

@@ -157,3 +157,11 @@ def test_a_battery_that_runs_low_is_spared(name):
         return run.meters.set_index("id")["depleted_s"].astype(float).fillna(np.inf)["a"]
 
     assert battery_lasts_s(1) > 2 * battery_lasts_s(0)
+
+
+def test_a_source_route_crosses_addresses_that_differ_in_two_octets():
+    network = started({"generator": "tree", "nodes": 300, "branching": 8})
+    assert network.address("299")[0] != network.address("1")[0]
+    packet = network.poll("299")
+    network.advance(1)
+    assert network.fate(packet) == "delivered"

@@ -83,6 +83,10 @@ def test_open_vswitch_reads_the_entry_that_the_controller_meant(tmp_path):
     assert f"ADD group_id=1,type=ff,{buckets}" in text
     assert "ADD table:1 metadata=0x1 cookie:0x200000100 actions=group:1" in text  # 2 hops, rank 2
 
+    group, flow = sgroute.decode("openflow", stream)["messages"]
+    assert (group["group_id"], group["ports"]) == (1, [3, 2])
+    assert (flow["metadata"], flow["hops"], flow["rank"]) == (1, 2, 2 * 128)
+
     # The judge does object to a fault: here, an action of no known type.
     assert "***" in ofp_parse(stream[:-8] + b"\x00\x63" + stream[-6:], tmp_path)
 
