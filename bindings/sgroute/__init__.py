@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from sgroute.catalogue import protocols
     from sgroute.controller import Controller
     from sgroute.decoding import decode
+    from sgroute.firmware import c_config
     from sgroute.medium import media
     from sgroute.network import Network
     from sgroute.node import Node
@@ -35,6 +36,7 @@ __all__ = [
     "Scenario",
     "SgrouteError",
     "Sweep",
+    "c_config",
     "cost",
     "ddsa",
     "decode",
@@ -56,6 +58,7 @@ _HOMES = {
     "Run": "results",
     "Scenario": "scenario",
     "Sweep": "sweeps",
+    "c_config": "firmware",
     "cost": "cost",
     "ddsa": "ddsa",
     "decode": "decoding",

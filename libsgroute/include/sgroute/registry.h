@@ -19,6 +19,7 @@ typedef struct sgr_param {
     const char *name;
     const char *unit; /* may be empty */
     const char *help;
+    const char *member;         /* in C, such as "sgr_lcsm_config.listen_ms" */
     const char *const *choices; /* ends with null */
     sgr_param_type type;
     uint32_t minimum; /* as stored */

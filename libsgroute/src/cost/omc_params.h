@@ -50,7 +50,7 @@ static const sgr_preset sgr_omc_presets[] = {
      .minimum = 1,                                                                              \
      .maximum = SGR_OMC_MAX_CLASSES,                                                            \
      .scale = 1,                                                                                \
-     .offset = offsetof(SGR_CONFIG, weights.classes),                                           \
+     SGR_MEMBER(weights.classes),                                                               \
      .width = SGR_FIELD_SIZE(weights.classes),                                                  \
      .count = 1,                                                                                \
      .before_set = sgr_omc_follow_classes}

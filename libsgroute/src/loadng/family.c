@@ -20,14 +20,14 @@ static const char *const signatures[] = {"none", "hmac-sha256", "aes-cmac", "ecd
 static const char *const signed_parts[] = {"both", "messages", "packets", NULL};
 
 /* A key's length and octets, without its identifier. */
-#define KEY(name_, field, help_)            \
-    {.name = (name_),                       \
-     .unit = "",                            \
-     .help = (help_),                       \
-     .type = SGR_PARAM_SECRET,              \
-     .scale = 1,                            \
-     .offset = offsetof(SGR_CONFIG, field), \
-     .width = 1,                            \
+#define KEY(name_, field, help_) \
+    {.name = (name_),            \
+     .unit = "",                 \
+     .help = (help_),            \
+     .type = SGR_PARAM_SECRET,   \
+     .scale = 1,                 \
+     SGR_MEMBER(field),          \
+     .width = 1,                 \
      .count = SGR_MAX_KEY}
 
 static const sgr_param rfc5444_params[] = {

@@ -56,6 +56,11 @@ const sgr_format *sgr_format_at(size_t index);
 /* Rows of a parameter table. Define SGR_CONFIG as the configuration struct before using them. */
 #define SGR_FIELD_SIZE(field) sizeof(((SGR_CONFIG *)0)->field)
 
+#define SGR_QUOTED(text) #text
+#define SGR_NAME_OF(type) SGR_QUOTED(type)
+#define SGR_MEMBER(field) \
+    .offset = offsetof(SGR_CONFIG, field), .member = SGR_NAME_OF(SGR_CONFIG) "." #field
+
 #define SGR_PARAM(kind, name_, field, values, low, high, scale_, unit_, choices_, help_) \
     {.name = (name_),                                                                    \
      .unit = (unit_),                                                                    \
@@ -65,7 +70,7 @@ const sgr_format *sgr_format_at(size_t index);
      .minimum = (low),                                                                   \
      .maximum = (high),                                                                  \
      .scale = (scale_),                                                                  \
-     .offset = offsetof(SGR_CONFIG, field),                                              \
+     SGR_MEMBER(field),                                                                  \
      .width = SGR_FIELD_SIZE(field) / (values),                                          \
      .count = (values)}
 
@@ -88,14 +93,14 @@ const sgr_format *sgr_format_at(size_t index);
     SGR_PARAM(SGR_PARAM_CHOICE, name, field, 1, 0, SGR_COUNT_OF(choices) - 2, 1, "", choices, help)
 
 /* The field is an array of octets whose first holds the length. */
-#define SGR_SECRET(name_, field, help_)     \
-    {.name = (name_),                       \
-     .unit = "",                            \
-     .help = (help_),                       \
-     .type = SGR_PARAM_SECRET,              \
-     .scale = 1,                            \
-     .offset = offsetof(SGR_CONFIG, field), \
-     .width = 1,                            \
+#define SGR_SECRET(name_, field, help_) \
+    {.name = (name_),                   \
+     .unit = "",                        \
+     .help = (help_),                   \
+     .type = SGR_PARAM_SECRET,          \
+     .scale = 1,                        \
+     SGR_MEMBER(field),                 \
+     .width = 1,                        \
      .count = SGR_FIELD_SIZE(field) - 1}
 
 /* The rows for an sgr_g3_weights field named `g3`. */
