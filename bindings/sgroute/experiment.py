@@ -36,7 +36,7 @@ class Experiment:
     delivery: NDArray[np.float64]  # of each link
     reach: Reach  # over usable links
     home_root: NDArray[np.uint32]  # that polls each node
-    readings: Table  # of READING
+    schedule: traffic.Schedule
     changes: list[events.Change]
     battery_j: NDArray[np.float64]  # 0 for mains power
     network: dict[str, int]  # the fields of sgr_network
@@ -149,7 +149,7 @@ def _resolve(scenario: Scenario, seed: int, layout: Topology, medium: Medium) ->
         [reach.nearest_root >= 0, fallback >= 0], [reach.nearest_root, fallback], roots[0]
     ).astype(np.uint32)
 
-    readings = traffic.schedule(
+    schedule = traffic.schedule(
         scenario.traffic,
         layout,
         is_root,
@@ -170,7 +170,7 @@ def _resolve(scenario: Scenario, seed: int, layout: Topology, medium: Medium) ->
         "neighbours": max(int(heard.max()), 1),
         "depth": min(max(depth, 1), nodes),
         "payload": max(sizes, default=0),
-        "upward_only": len(readings) > 0 and bool((readings["pattern"] == Pattern.REPORT).all()),
+        "upward_only": schedule.upward_only,
     }
     return Experiment(
         scenario=scenario,
@@ -182,7 +182,7 @@ def _resolve(scenario: Scenario, seed: int, layout: Topology, medium: Medium) ->
         delivery=delivery,
         reach=reach,
         home_root=home_root,
-        readings=readings,
+        schedule=schedule,
         changes=changes,
         battery_j=_batteries(scenario, layout, is_root, seed),
         network=network,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,9 @@ from sgroute.errors import EngineError
 from sgroute.experiment import Contender, Experiment
 
 Floats = NDArray[np.float64]
+
+_PART_READINGS = 16_384
+_MOST_PARTS = 12
 
 
 def _ratio(part: float, whole: float) -> float | None:
@@ -45,7 +49,8 @@ def offered(readings: Table) -> Table:
 def _delivery(readings: Table) -> dict[str, Any]:
     fates = np.bincount(readings["fate"], minlength=len(Fate))
     arrived = readings["fate"] == Fate.DELIVERED
-    delays = (readings["delivered_us"][arrived] - readings["offered_us"][arrived]) / 1e6
+    delays = np.subtract(readings["delivered_us"], readings["offered_us"], dtype=float)[arrived]
+    delays /= 1e6
     losses = np.bincount(readings["loss"][readings["fate"] == Fate.DROPPED])
     return {
         "sent": len(readings),
@@ -55,7 +60,9 @@ def _delivery(readings: Table) -> dict[str, Any]:
         "in_flight": int(fates[Fate.IN_FLIGHT]),
         "pdr": _ratio(int(fates[Fate.DELIVERED]), len(readings)),
         "delay_mean_s": float(delays.mean()) if len(delays) else None,
-        "delay_p95_s": float(np.percentile(delays, 95)) if len(delays) else None,
+        "delay_p95_s": float(np.percentile(delays, 95, overwrite_input=True))
+        if len(delays)
+        else None,
     }
 
 
@@ -100,11 +107,7 @@ def _by_root(meter: NDArray[Any], root: NDArray[Any], names: Any) -> list[dict[s
     return shares
 
 
-def _per_node(
-    experiment: Experiment, record: Record, readings: Table, end_us: int
-) -> dict[str, list[Any]]:
-    """Columns with a value for every node."""
-    names = experiment.topology.names
+def _traffic_by_node(readings: Table, names: Any, end_us: int) -> dict[str, list[Any]]:
     nodes = len(names)
     arrived = readings["fate"] == Fate.DELIVERED
     meter = readings["meter"][arrived]
@@ -114,8 +117,6 @@ def _per_node(
     last, gap = _delivery_times(meter, times_us, nodes)
     delays = (times_us - readings["offered_us"][arrived]) / 1e6
     return {
-        "id": list(names),
-        "reachable": experiment.reachable.tolist(),
         "sent": np.bincount(readings["meter"], minlength=nodes).tolist(),
         "delivered": delivered.tolist(),
         "hops_mean": _defined(np.bincount(meter, readings["hops"][arrived], nodes) / divisor),
@@ -124,6 +125,29 @@ def _per_node(
         "last_delivery_s": _defined(last),
         "longest_gap_s": _defined(gap),
         "unavailable_s": _unavailable_s(readings, nodes, end_us).tolist(),
+    }
+
+
+def _traffic_in_parts(readings: Table, names: Any, end_us: int) -> dict[str, list[Any]]:
+    """Takes some meters at a time, since the working arrays are larger than the readings."""
+    parts = min(len(readings) // _PART_READINGS + 1, _MOST_PARTS)
+    columns: dict[str, list[Any]] = {}
+    for first, last in pairwise(np.linspace(0, len(names), parts + 1).astype(int).tolist()):
+        chosen = np.flatnonzero((readings["meter"] >= first) & (readings["meter"] < last))
+        for key, values in _traffic_by_node(readings.take(chosen), names, end_us).items():
+            columns.setdefault(key, []).extend(values[first:last])
+    return columns
+
+
+def _per_node(
+    experiment: Experiment, record: Record, readings: Table, end_us: int
+) -> dict[str, list[Any]]:
+    """Columns with a value for every node."""
+    names = experiment.topology.names
+    return {
+        "id": list(names),
+        "reachable": experiment.reachable.tolist(),
+        **_traffic_in_parts(readings, names, end_us),
         "joined_s": _defined(_seconds(record.nodes["joined_us"])),
         "queue_mean": (record.nodes["queue_frame_seconds"] / max(end_us / 1e6, 1e-6)).tolist(),
         "queue_peak": record.nodes["queue_peak"].tolist(),

@@ -59,7 +59,7 @@ class Network:
         self._simulation = Simulation(self._experiment, self._contender)
         self._simulation.start(capture)
         self._capture = bytearray() if capture else None
-        self._sent = len(self._experiment.readings)
+        self._sent = len(self._simulation.readings())
         self._wall_s = 0.0
         self._finished = False
         # The simulation runs without the GIL, so another thread could otherwise step inside it.

@@ -87,7 +87,7 @@ def _class_count(section: ProtocolSection) -> int:
 
 def _classes_in_use(experiments: Sequence[Experiment], classes: int) -> list[int]:
     """Counted from 0. Traffic with no class, or with one past the last, uses the last."""
-    given = {n for resolved in experiments for n in np.unique(resolved.readings["traffic_class"])}
+    given = {flow.section.traffic_class or 0 for one in experiments for flow in one.schedule.flows}
     if not given:
         raise InputError("traffic: offers no packets, so there is nothing to tune for")
     return sorted({min(int(number) or classes, classes) - 1 for number in given})

@@ -2,7 +2,9 @@
 #include "station.h"
 
 enum {
-    JAM_BITS = 32
+    JAM_BITS = 32,
+    CACHED_STATIONS = 1000, /* so few stay in the cache without hints */
+    HINT_AHEAD = 2,
 };
 
 /* The power of this frame, where it differs from frame to frame or from hour to hour. */
@@ -251,6 +253,15 @@ static void depart(sgr_medium *medium, uint32_t source, path *link, sgr_time res
     }
 }
 
+static void hint(const sgr_medium *medium, uint32_t source, uint32_t index)
+{
+    if (medium->ears[index].locked_on == source && medium->user.arriving) {
+        SGR_PREFETCH(&medium->stations[index].battery_j);
+        SGR_PREFETCH(&medium->stations[index].totals.energy_j);
+        medium->user.arriving(medium->user.context, index);
+    }
+}
+
 /* Whoever overhears a unicast keeps quiet for its acknowledgement; 802.15.4 has no such rule. */
 static void end_shared(sgr_medium *medium, uint32_t source)
 {
@@ -263,7 +274,11 @@ static void end_shared(sgr_medium *medium, uint32_t source)
                          whole_us(sgr_phy_ack_us(&medium->profile, signal->mode));
     }
     end_interfering(medium, source);
+    bool hinting = signal->target == SGR_STATION_ALL && medium->station_count > CACHED_STATIONS;
     for (uint32_t i = 0; i < self->audible_count; i++) {
+        if (hinting && i + HINT_AHEAD < self->audible_count) {
+            hint(medium, source, self->paths[self->audible[i + HINT_AHEAD]].target);
+        }
         depart(medium, source, &self->paths[self->audible[i]], reserved_until);
     }
 }

@@ -14,6 +14,7 @@ typedef struct sgr_buffer {
     uint8_t *bytes;
     size_t length;
     size_t capacity;
+    bool borrowed; /* so it grows into a copy, and is not freed */
 } sgr_buffer;
 
 typedef struct device {
@@ -58,6 +59,7 @@ struct sgr_sim {
     sgr_chance chance;
     sgr_heap timers; /* named index x DEVICE_TIMERS + device_timer */
     device *devices;
+    sgr_node **nodes; /* the memory of each device, packed for the cache */
     uint32_t device_count;
     sgr_buffer roots; /* their indices */
     uint8_t address_length;

@@ -1,12 +1,15 @@
 /* The host of every simulated node: its callbacks on one side, the medium's on the other. */
 #include "carrier.h"
+#include "core/protocol.h"
 #include "engine.h"
 
 #include <stdlib.h>
 
 enum {
     KIND_FILLER = UINT8_MAX, /* other people's traffic, which no node sees */
-    FILLER_OCTETS = 50,      /* the size that sgr_network.frame_time_us is for */
+    CACHE_LINE_OCTETS = 64,
+    BUSIEST_STATE_OCTETS = 384, /* at the start of a node */
+    FILLER_OCTETS = 50,         /* the size that sgr_network.frame_time_us is for */
 };
 
 static void on_aired(void *context, const sgr_transfer *transfer)
@@ -48,12 +51,25 @@ static sgr_frame frame_of(const sgr_transfer *transfer, const uint8_t *neighbour
 static void on_received(void *context, uint32_t index, const sgr_transfer *transfer, uint8_t lqi)
 {
     sgr_sim *sim = context;
-    device *self = &sim->devices[index];
     if (transfer->kind != KIND_FILLER) {
         sgr_frame frame = frame_of(transfer, sim->devices[transfer->source].address);
         frame.lqi = lqi;
-        sgr_node_receive(self->node, sim->now, &frame);
-        sgr_sim_reschedule(self);
+        /* Most frames move no timer, and looking in the heap would miss the cache. */
+        sgr_node *node = sim->nodes[index];
+        sgr_time deadline = node->deadline;
+        sgr_node_receive(node, sim->now, &frame);
+        if (node->deadline != deadline) {
+            sgr_sim_reschedule(&sim->devices[index]);
+        }
+    }
+}
+
+/* In a large network, waiting for each receiver's memory in turn is most of a broadcast's cost. */
+static void on_arriving(void *context, uint32_t index)
+{
+    const uint8_t *node = (const uint8_t *)((const sgr_sim *)context)->nodes[index];
+    for (size_t offset = 0; offset < BUSIEST_STATE_OCTETS; offset += CACHE_LINE_OCTETS) {
+        SGR_PREFETCH(node + offset);
     }
 }
 
@@ -79,7 +95,7 @@ static void on_depleted(void *context, uint32_t index)
 
 sgr_medium_user sgr_sim_medium_user(sgr_sim *sim)
 {
-    return (sgr_medium_user){on_aired, on_received, on_sent, on_depleted, sim};
+    return (sgr_medium_user){on_aired, on_received, on_sent, on_depleted, sim, on_arriving};
 }
 
 static uint32_t station_of(const sgr_sim *sim, const uint8_t *address)

@@ -37,7 +37,15 @@ typedef struct sgr_medium_user {
     /* A station's battery has run out. May be null. */
     void (*depleted)(void *context, uint32_t index);
     void *context;
+    /* A hint: a broadcast is about to end at this station. May be null. */
+    void (*arriving)(void *context, uint32_t index);
 } sgr_medium_user;
+
+#ifdef __GNUC__
+#define SGR_PREFETCH(address) __builtin_prefetch(address)
+#else
+#define SGR_PREFETCH(address) ((void)(address))
+#endif
 
 typedef struct sgr_station_totals {
     uint64_t frames;     /* sent, with retries, pieces and acknowledgements */

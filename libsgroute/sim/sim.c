@@ -8,13 +8,15 @@ void sgr_sim_append(sgr_sim *sim, sgr_buffer *buffer, const void *bytes, size_t 
 {
     if (length > buffer->capacity - buffer->length) {
         size_t capacity = buffer->capacity + (buffer->capacity / 2) + length;
-        uint8_t *grown = realloc(buffer->bytes, capacity);
+        uint8_t *grown = realloc(buffer->borrowed ? NULL : buffer->bytes, capacity);
         if (!grown) {
             sim->failed = true;
             return;
         }
-        buffer->bytes = grown;
-        buffer->capacity = capacity;
+        if (buffer->borrowed) {
+            memcpy(grown, buffer->bytes, buffer->length);
+        }
+        *buffer = (sgr_buffer){.bytes = grown, .length = buffer->length, .capacity = capacity};
     }
     if (length > 0) {
         memcpy(buffer->bytes + buffer->length, bytes, length);
@@ -70,9 +72,10 @@ sgr_sim *sgr_sim_new(const sgr_profile *profile, uint32_t nodes, uint8_t address
     sim->address_length = address_length;
     sim->medium = sgr_medium_new(profile, nodes, seed, &user);
     sim->devices = calloc((size_t)nodes + 1, sizeof *sim->devices);
+    sim->nodes = (sgr_node **)calloc((size_t)nodes + 1, sizeof(sgr_node *));
     sim->payload = calloc(UINT16_MAX, 1);
     if (!sgr_heap_init(&sim->timers, nodes * DEVICE_TIMERS) || !sim->medium || !sim->devices ||
-        !sim->payload) {
+        !sim->nodes || !sim->payload) {
         sgr_sim_free(sim);
         return NULL;
     }
@@ -105,9 +108,10 @@ void sgr_sim_free(sgr_sim *sim)
     sgr_medium_free(sim->medium);
     sgr_heap_free(&sim->timers);
     free(sim->devices);
+    free((void *)sim->nodes);
     free(sim->payload);
     free(sim->roots.bytes);
-    free(sim->readings.bytes);
+    free(sim->readings.borrowed ? NULL : sim->readings.bytes);
     free(sim->polls_heard.bytes);
     free(sim->capture.bytes);
     free(sim);
@@ -152,7 +156,7 @@ const char *sgr_sim_install(sgr_sim *sim, uint32_t index, const sgr_family *fami
         return problem;
     }
     self->memory_size = sgr_node_size(&setup);
-    self->memory = malloc(self->memory_size);
+    self->memory = sim->nodes[index] = malloc(self->memory_size);
     sgr_medium_set_battery(sim->medium, index, battery_j);
     return self->memory ? NULL : "out of memory";
 }

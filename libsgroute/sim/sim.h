@@ -48,6 +48,9 @@ sgr_error sgr_sim_inject(sgr_sim *sim, uint32_t index, uint32_t sender, sgr_fram
 /* Adds readings in order of time. One whose time has come is offered at once; the others must not
  * come before any that is still waiting. */
 sgr_error sgr_sim_offer(sgr_sim *sim, const sgr_reading *readings, size_t count);
+/* The same for the first readings, without a copy: their fates are written in place, until more
+ * are offered. They must last as long as the simulation runs. */
+sgr_error sgr_sim_borrow_readings(sgr_sim *sim, sgr_reading *borrowed, size_t count);
 
 /* Runs everything due before `until`, or at most `steps` things. Returns whether it got there. */
 bool sgr_sim_run(sgr_sim *sim, sgr_time until, uint64_t steps);

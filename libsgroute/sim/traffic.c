@@ -114,6 +114,30 @@ static bool offers_valid(const sgr_sim *sim, const sgr_reading *readings, size_t
     return !sim->finished && count < SGR_LEDGER_REQUEST - reading_count(sim);
 }
 
+static sgr_error offer_those_due(sgr_sim *sim, size_t first)
+{
+    for (size_t number = first; number < reading_count(sim); number++) {
+        if (reading_at(sim, number)->offered_us == sim->now) {
+            offer(sim, number);
+        }
+    }
+    sgr_sim_answer_polls(sim);
+    return sim->failed ? SGR_ERR_MEMORY : SGR_OK;
+}
+
+sgr_error sgr_sim_borrow_readings(sgr_sim *sim, sgr_reading *borrowed, size_t count)
+{
+    if (count == 0) {
+        return SGR_OK;
+    }
+    if (sim->readings.bytes || !offers_valid(sim, borrowed, count)) {
+        return SGR_ERR_ARGUMENT;
+    }
+    size_t length = count * sizeof *borrowed;
+    sim->readings = (sgr_buffer){(uint8_t *)borrowed, length, length, .borrowed = true};
+    return offer_those_due(sim, 0);
+}
+
 sgr_error sgr_sim_offer(sgr_sim *sim, const sgr_reading *readings, size_t count)
 {
     if (count == 0) {
@@ -124,13 +148,7 @@ sgr_error sgr_sim_offer(sgr_sim *sim, const sgr_reading *readings, size_t count)
     }
     size_t first = reading_count(sim);
     sgr_sim_append(sim, &sim->readings, readings, count * sizeof *readings);
-    for (size_t number = first; number < reading_count(sim); number++) {
-        if (reading_at(sim, number)->offered_us == sim->now) {
-            offer(sim, number);
-        }
-    }
-    sgr_sim_answer_polls(sim);
-    return sim->failed ? SGR_ERR_MEMORY : SGR_OK;
+    return offer_those_due(sim, first);
 }
 
 /* Null for a payload that no application here sent. */

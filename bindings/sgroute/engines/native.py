@@ -43,6 +43,7 @@ class Simulation:
         self._experiment = experiment
         self._contender = contender
         self._changes = deque(experiment.changes)
+        self._offered_more = False
         self.is_root = experiment.is_root.copy()
         with place(experiment.scenario.path), place(contender.label):
             self._sim = _new_sim(experiment, contender, self)
@@ -73,7 +74,9 @@ class Simulation:
             _core.sgr_sim_switch_on(self._sim, node, False)
         while self._changes and self._changes[0].at_us == 0:
             self.apply(self._changes.popleft())
-        self.offer(self._experiment.readings)
+        # The simulation writes in this table until it is offered more.
+        self._scheduled = self._experiment.schedule.readings()
+        self._check_offer(_core.sgr_sim_borrow_readings(self._sim, self._scheduled))
 
     @property
     def now_us(self) -> int:
@@ -83,9 +86,14 @@ class Simulation:
         if not _core.sim_set_links(self._sim, links):
             raise MemoryError
 
-    def offer(self, readings: Table) -> None:
-        if error := _core.sgr_sim_offer(self._sim, readings):
+    @staticmethod
+    def _check_offer(error: int) -> None:
+        if error:
             raise EngineError(f"the traffic was refused: {_core.sgr_strerror(error)}")
+
+    def offer(self, readings: Table) -> None:
+        self._check_offer(_core.sgr_sim_offer(self._sim, readings))
+        self._offered_more = True
 
     def inject(self, node: int, sender: int, kind: int, frame: bytes) -> int:
         return int(_core.sgr_sim_inject(self._sim, node, sender, kind, frame))
@@ -130,6 +138,8 @@ class Simulation:
         return np.frombuffer(found, arrays.ROUTE)
 
     def readings(self) -> Table:
+        if not self._offered_more:
+            return self._scheduled
         return np.frombuffer(_core.sim_readings(self._sim), arrays.READING)
 
     def nodes(self) -> Table:

@@ -92,7 +92,7 @@ def encode(experiment: Experiment, contender: Contender, pcap: Path | None) -> b
         "dscp": _dscp(contender.setups),
         "stations": stations,
         "links": experiment.links,
-        "readings": experiment.readings,
+        "readings": experiment.schedule.readings(),
         "changes": _changes(experiment),
     }
     sections |= {f"medium.{key}": float(value) for key, value in experiment.medium.changes.items()}

@@ -59,7 +59,7 @@ static void on_depleted(void *context, uint32_t index)
 
 static void set_up(bench *self, const sgr_profile *profile)
 {
-    const sgr_medium_user user = {NULL, on_received, on_sent, on_depleted, self};
+    const sgr_medium_user user = {NULL, on_received, on_sent, on_depleted, .context = self};
     *self = (bench){.now = 1000000};
     self->medium = sgr_medium_new(profile, STATIONS, 1, &user);
 }
