@@ -8,15 +8,18 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 import time
 import warnings
 from pathlib import Path
 
 import sgroute
+from sgroute import experiment, topology
+from sgroute.engines import ns3_build
 
 PROJECT = Path(__file__).resolve().parents[2]
 RADIO = PROJECT / "examples/scenarios/radio-500.toml"
-SIDES_M = {63: 1100, 125: 1580, 250: 2230, 500: 3160}
+SIDES_M = {63: 1100, 250: 2230}
 
 
 def cpu_s():
@@ -31,9 +34,13 @@ def timed(*arguments, **keys):
     return run, cpu_s() - started
 
 
+def layout_of(nodes):
+    return {"topology.nodes": nodes, "topology.side_m": SIDES_M[nodes]}
+
+
 def radio(nodes, protocol, engine):
     """Python's loading and metrics are included for both engines."""
-    changes = {"topology.nodes": nodes, "topology.side_m": SIDES_M[nodes]}
+    changes = layout_of(nodes)
     repeats = 5 if engine == "native" else 1
     run, seconds = min(
         (timed(RADIO, protocol, engine=engine, changes=changes) for _ in range(repeats)),
@@ -51,9 +58,29 @@ def build_runner():
     sgroute.run(tiny, "ns3-olsr", engine="ns3")
 
 
+def stock_olsr(nodes):
+    """ns-3's own OLSR on the same layout, in a script that has nothing of sgroute's."""
+    scenario = sgroute.Scenario.load(RADIO).replace(layout_of(nodes))
+    positions = experiment.resolve(scenario, scenario.seed).topology.positions
+    ns3 = ns3_build.find()
+    with tempfile.TemporaryDirectory() as folder:
+        script, program = Path(__file__).with_name("stock_olsr.cc"), f"{folder}/stock"
+        flags = ["-O2", *ns3.compiler_flags(), script, *ns3.linker_flags()]
+        subprocess.run(["c++", *flags, "-o", program], check=True)
+        started = cpu_s()
+        lines = "".join(f"{x} {y}\n" for x, y in positions)
+        run = json.loads(subprocess.check_output(program, input=lines, text=True))
+    seconds = cpu_s() - started
+    print(
+        f"  {nodes} nodes, ns-3's own OLSR: {seconds:.1f} s, {run['frames']:,} frames, "
+        f"{run['delivered'] / run['sent']:.2%} delivered"
+    )
+    return seconds
+
+
 def olsr_at(nodes, target):
+    stock = stock_olsr(nodes)
     build_runner()
-    stock = radio(nodes, "ns3-olsr", "ns3")
     for protocol in ("olsr", {"name": "olsr", "preset": "rfc3626"}):
         ratio = stock / radio(nodes, protocol, "native")
         print(f"native against ns-3's OLSR: {ratio:,.0f} times faster ({target:,})")
@@ -146,8 +173,6 @@ def growth():
 def town():
     """29,002 real meter positions, with roots spread over them by k-means."""
     from scipy.cluster.vq import kmeans2, vq
-
-    from sgroute import topology
 
     file = str(PROJECT.parent / "shared/data/brazil-meters/FloripaMetersCompleto29002.txt")
     layout = topology.read(sgroute.Scenario(topology=file).topology)
