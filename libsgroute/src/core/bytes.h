@@ -90,12 +90,19 @@ void sgr_write_u32(sgr_writer *writer, uint32_t value);
 void sgr_patch_u16(sgr_writer *writer, size_t offset, size_t value);
 
 /* Copies from the first octet up, so `to` may overlap `from` if it comes first. Unlike libc's, it
- * is a few instructions long, and takes null with a length of 0. */
+ * is a few instructions long in a build for size, and takes null with a length of 0. */
 inline void sgr_copy(uint8_t *to, const uint8_t *from, size_t length)
 {
+#ifdef __OPTIMIZE_SIZE__
     for (size_t i = 0; i < length; i++) {
         to[i] = from[i];
     }
+#else
+    /* GCC would unroll the loop, and then warn of lengths that never occur. */
+    if (length > 0) {
+        memmove(to, from, length);
+    }
+#endif
 }
 
 /* Like memcmp, but inlined: addresses are short and compared all the time. */

@@ -22,9 +22,7 @@ void sgr_lcsm_command_add(lcsm_concentrator *self, const sgr_packet *packet)
     command->length = (uint16_t)packet->length;
     sgr_lcsm_copy_pair(command->source, packet->source);
     sgr_lcsm_copy_pair(command->destination, packet->destination);
-    if (packet->length > 0) {
-        memcpy(command->payload, packet->payload, packet->length);
-    }
+    sgr_copy(command->payload, packet->payload, packet->length);
     self->review = true;
 }
 
