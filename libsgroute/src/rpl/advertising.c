@@ -63,7 +63,7 @@ static void send_dio(rpl *self, const uint8_t *neighbour)
     if (self->classes) {
         length += self->classes->write_dio(self);
     }
-    if (sgr_rpl_send_control(self, RPL_DIO, neighbour, self->dio, length) == SGR_LOSS_NONE) {
+    if (sgr_rpl_send_on_link(self, RPL_DIO, neighbour, self->dio, length) == SGR_LOSS_NONE) {
         self->lowest_rank = sgr_min(self->lowest_rank, rank);
         note_advertised(self, !neighbour);
     }
@@ -72,7 +72,7 @@ static void send_dio(rpl *self, const uint8_t *neighbour)
 sgr_loss sgr_rpl_send_dis(rpl *self, const uint8_t *neighbour)
 {
     static const rpl_dis dis = {0};
-    return sgr_rpl_send_control(self, RPL_DIS, neighbour, &dis, sizeof dis);
+    return sgr_rpl_send_on_link(self, RPL_DIS, neighbour, &dis, sizeof dis);
 }
 
 void sgr_rpl_start_soliciting(rpl *self, uint32_t after_ms)

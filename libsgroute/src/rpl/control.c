@@ -6,42 +6,49 @@ enum {
     ICMP_FIRST_INFORMATIONAL = 128, /* lower types are errors */
 };
 
-/* Section 6. The header is zeroed. */
-static void address_on_link(const rpl *self, uint8_t *header, const uint8_t *neighbour)
+static void compose(const rpl *self, rpl_type type, rpl_draft *draft, const void *body,
+                    size_t length)
 {
-    uint8_t *destination = header + IPV6_DESTINATION_AT;
-    size_t length = self->node.address_length;
-    header[IPV6_HOP_LIMIT_AT] = ON_LINK_HOP_LIMIT;
-    sgr_ipv6_from_node(NULL, self->node.address, length, header + IPV6_SOURCE_AT);
+    bool error = type == RPL_ROUTE_ERROR;
+    sgr_rpl_draft(self, draft, IPV6_ICMP, error ? ICMP_ERROR_HEADER : ICMP_HEADER, body, length);
+    draft->packet.type = (uint8_t)type;
+    draft->head[IPV6_HEADER] = error ? ICMP_UNREACHABLE : RPL_ICMP_TYPE;
+    draft->head[IPV6_HEADER + 1] = (uint8_t)(error ? ICMP_SOURCE_ROUTE_ERROR : type);
+}
+
+static void seal(rpl_draft *draft)
+{
+    sgr_ipv6_put_u16(draft->head + IPV6_HEADER + ICMP_CHECKSUM_AT,
+                     sgr_ipv6_checksum(&draft->packet.ip));
+}
+
+sgr_loss sgr_rpl_send_on_link(rpl *self, rpl_type type, const uint8_t *neighbour, const void *body,
+                              size_t length)
+{
+    const sgr_node *node = &self->node;
+    rpl_draft draft;
+    compose(self, type, &draft, body, length);
+    uint8_t *destination = draft.head + IPV6_DESTINATION_AT;
+    draft.head[IPV6_HOP_LIMIT_AT] = ON_LINK_HOP_LIMIT;
+    sgr_ipv6_from_node(NULL, node->address, node->address_length, draft.head + IPV6_SOURCE_AT);
     if (neighbour) {
-        sgr_ipv6_from_node(NULL, neighbour, length, destination);
+        sgr_ipv6_from_node(NULL, neighbour, node->address_length, destination);
     } else {
         sgr_ipv6_put_u16(destination, 0xFF02); /* ff02::1a is all RPL nodes */
         destination[IPV6_ADDRESS - 1] = 0x1A;
     }
+    seal(&draft);
+    return sgr_rpl_transmit(self, &draft.packet, neighbour);
 }
 
-sgr_loss sgr_rpl_send_control(rpl *self, unsigned type, const uint8_t *to, const void *body,
-                              size_t length)
+void sgr_rpl_send_routed(rpl *self, rpl_type type, const uint8_t *destination, const void *body,
+                         size_t length)
 {
-    bool routed = type & RPL_ROUTED;
-    type &= ~(unsigned)RPL_ROUTED;
-    bool error = type == RPL_ROUTE_ERROR;
-    size_t icmp_length = error ? ICMP_ERROR_HEADER : ICMP_HEADER;
     rpl_draft draft;
-    sgr_rpl_draft(self, &draft, IPV6_ICMP, icmp_length, body, length);
-    draft.packet.type = (uint8_t)type;
-    uint8_t *icmp = draft.head + IPV6_HEADER;
-    icmp[0] = error ? ICMP_UNREACHABLE : RPL_ICMP_TYPE;
-    icmp[1] = (uint8_t)(error ? ICMP_SOURCE_ROUTE_ERROR : type);
-    if (routed) {
-        sgr_ipv6_copy(draft.head + IPV6_DESTINATION_AT, to);
-    } else {
-        address_on_link(self, draft.head, to);
-    }
-    sgr_ipv6_put_u16(icmp + ICMP_CHECKSUM_AT, sgr_ipv6_checksum(&draft.packet.ip));
-    return routed ? sgr_rpl_forward(self, &draft.packet)
-                  : sgr_rpl_transmit(self, &draft.packet, to);
+    compose(self, type, &draft, body, length);
+    sgr_ipv6_copy(draft.head + IPV6_DESTINATION_AT, destination);
+    seal(&draft);
+    sgr_rpl_forward(self, &draft.packet);
 }
 
 /* Section 11.2.2.3. The error quotes the packet's headers. It answers no other error, and comes no
@@ -58,8 +65,8 @@ void sgr_rpl_report_route_error(rpl *self, const sgr_ipv6 *packet)
         return;
     }
     self->errors_quiet_until = sgr_expiry_after(&self->node, self->imin_ms);
-    sgr_rpl_send_control(self, RPL_ROUTE_ERROR | RPL_ROUTED, packet->head + IPV6_SOURCE_AT,
-                         packet->head, packet->head_length);
+    sgr_rpl_send_routed(self, RPL_ROUTE_ERROR, packet->head + IPV6_SOURCE_AT, packet->head,
+                        packet->head_length);
 }
 
 /* The route stays: the child may only have been drowned out, and it registers again if it moves. */

@@ -83,8 +83,6 @@ bool sgr_rpl_next_path(const rpl_message *message, rpl_path *path);
 rpl_verdict sgr_rpl_learn_path(rpl *self, const rpl_path *path, const uint8_t *via);
 /* The status of a DAO-ACK, after one more of the DAO's paths. */
 uint8_t sgr_rpl_status_after(uint8_t status, rpl_verdict verdict);
-/* Sends a DAO-ACK: to a child in storing mode, else to an IPv6 address. */
-void sgr_rpl_acknowledge(rpl *self, const uint8_t *to, uint8_t sequence, uint8_t status);
 
 /* storing.c. All but the first do nothing unless the node stores. */
 void sgr_rpl_store_dao(rpl *self, const uint8_t *child, const rpl_message *message);

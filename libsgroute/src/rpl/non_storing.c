@@ -19,7 +19,9 @@ void sgr_rpl_root_on_dao(rpl *self, const uint8_t *source, const rpl_message *me
         }
     }
     if (dao->flags & RPL_DAO_WANTS_ACK) {
-        sgr_rpl_acknowledge(self, source, dao->sequence, status);
+        const rpl_dao_ack ack = {
+            .instance = dao->instance, .sequence = dao->sequence, .status = status};
+        sgr_rpl_send_routed(self, RPL_DAO_ACK, source, &ack, sizeof ack);
     }
     keeper->senders_parent = NULL;
 }

@@ -82,11 +82,11 @@ void sgr_rpl_send_own_dao(rpl *self, const uint8_t *parent, uint8_t lifetime)
     };
     sgr_ipv6_copy(dao.target.prefix, sgr_rpl_address(self));
     if (self->mode == SGR_RPL_STORING) {
-        sgr_rpl_send_control(self, RPL_DAO, parent, &dao, sizeof dao - sizeof dao.parent);
+        sgr_rpl_send_on_link(self, RPL_DAO, parent, &dao, sizeof dao - sizeof dao.parent);
     } else {
         dao.transit.option.length += sizeof dao.parent;
         sgr_rpl_address_of(self, parent, dao.parent);
-        sgr_rpl_send_control(self, RPL_DAO | RPL_ROUTED, self->dodag.dodag_id, &dao, sizeof dao);
+        sgr_rpl_send_routed(self, RPL_DAO, self->dodag.dodag_id, &dao, sizeof dao);
     }
 }
 

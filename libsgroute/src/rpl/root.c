@@ -35,7 +35,7 @@ static void inquire(rpl *self)
         .asked.flags = RPL_MATCH_INSTANCE | RPL_MATCH_DODAG,
     };
     sgr_ipv6_copy(dis.asked.dodag_id, self->dodag.dodag_id);
-    sgr_rpl_send_control(self, RPL_DIS, NULL, &dis, sizeof dis);
+    sgr_rpl_send_on_link(self, RPL_DIS, NULL, &dis, sizeof dis);
     sgr_timer_start(&self->node, &sgr_rpl_keeper_of(self)->inquiry,
                     sgr_ms((self->imin_ms / 2) + 1));
 }

@@ -343,13 +343,11 @@ uint32_t sgr_rpl_lifetime_ms(const rpl *self, uint8_t lifetime);
 void sgr_rpl_registration_tick(rpl *self);
 
 /* control.c */
-/* Sends a control message, given from its base on. `to` is a neighbour, or null for all; but with
- * RPL_ROUTED in `type` it is an IPv6 address. */
-enum {
-    RPL_ROUTED = 0x80
-};
-sgr_loss sgr_rpl_send_control(rpl *self, unsigned type, const uint8_t *to, const void *body,
+/* These two send a message that is given from its base on. A null neighbour means all. */
+sgr_loss sgr_rpl_send_on_link(rpl *self, rpl_type type, const uint8_t *neighbour, const void *body,
                               size_t length);
+void sgr_rpl_send_routed(rpl *self, rpl_type type, const uint8_t *destination, const void *body,
+                         size_t length);
 /* Tells the root that a source route has failed here. */
 void sgr_rpl_report_route_error(rpl *self, const sgr_ipv6 *packet);
 /* These two are false if the message is malformed. */

@@ -109,11 +109,3 @@ uint8_t sgr_rpl_status_after(uint8_t status, rpl_verdict verdict)
     }
     return verdict == RPL_PATH_STALE && status == RPL_ACCEPTED ? RPL_REFUSED_AS_STALE : status;
 }
-
-void sgr_rpl_acknowledge(rpl *self, const uint8_t *to, uint8_t sequence, uint8_t status)
-{
-    const rpl_dao_ack ack = {
-        .instance = self->dodag.instance, .sequence = sequence, .status = status};
-    unsigned type = self->mode == SGR_RPL_STORING ? RPL_DAO_ACK : RPL_DAO_ACK | RPL_ROUTED;
-    sgr_rpl_send_control(self, type, to, &ack, sizeof ack);
-}

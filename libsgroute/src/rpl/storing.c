@@ -12,6 +12,13 @@ typedef struct passed_path {
     rpl_transit transit;
 } passed_path;
 
+static void acknowledge(rpl *self, const uint8_t *child, uint8_t sequence, uint8_t status)
+{
+    const rpl_dao_ack ack = {
+        .instance = self->dodag.instance, .sequence = sequence, .status = status};
+    sgr_rpl_send_on_link(self, RPL_DAO_ACK, child, &ack, sizeof ack);
+}
+
 static void await_parent(rpl *self, const uint8_t *child, uint8_t child_sequence)
 {
     sgr_table *passed_on = &sgr_rpl_keeper_of(self)->passed_on;
@@ -64,13 +71,13 @@ void sgr_rpl_store_dao(rpl *self, const uint8_t *child, const rpl_message *messa
         self->dao_sequence = sgr_lollipop_next(self->dao_sequence);
         upward.base = (rpl_dao){
             .instance = self->dodag.instance, .flags = wants_ack, .sequence = self->dao_sequence};
-        sgr_rpl_send_control(self, RPL_DAO, parent->address, &upward,
+        sgr_rpl_send_on_link(self, RPL_DAO, parent->address, &upward,
                              sizeof upward.base + (count * sizeof(passed_path)));
     }
     if (wants_ack && count > 0 && status == RPL_ACCEPTED) {
         await_parent(self, child, dao->sequence);
     } else if (wants_ack) {
-        sgr_rpl_acknowledge(self, child, dao->sequence, status);
+        acknowledge(self, child, dao->sequence, status);
     }
 }
 
@@ -80,7 +87,7 @@ void sgr_rpl_pass_ack_down(rpl *self, const rpl_message *message)
     sgr_table *passed_on = &sgr_rpl_keeper_of(self)->passed_on;
     rpl_passed_dao *passed = sgr_table_find(passed_on, &ack->sequence);
     if (passed && self->base.parent && sgr_rpl_stores(self) && sgr_rpl_names_dodag(self, message)) {
-        sgr_rpl_acknowledge(self, passed->key + 1, passed->child_sequence, ack->status);
+        acknowledge(self, passed->key + 1, passed->child_sequence, ack->status);
         sgr_table_remove(passed_on, passed);
     }
 }
