@@ -42,7 +42,6 @@ static sgr_node *start(void)
     config.reverse_routes = 8;
     config.roots = 2;
     config.agenda_bytes = 256;
-    config.held_bytes = 256;
 
     const sgr_setup setup = {
         .size = sizeof setup,

@@ -65,15 +65,21 @@ typedef struct sgr_loadng_config {
     sgr_integrity integrity;
 } sgr_loadng_config;
 
-/* A router that knows only the core protocol. */
-SGR_API const sgr_protocol *sgr_loadng(void);
-
-/* A router with the collection tree. Any one can be a root. */
+/* A meter's router in a collection tree, for about 9 kB of code and 1 kB of RAM. It joins, relays,
+ * weighs links by ETX, repairs routes and chooses among roots, next to full routers or its own
+ * kind.
+ * - It holds no packet. One that finds no route starts a search, and is dropped with
+ *   SGR_LOSS_HOLD_FULL; one that a link loses is dropped too. The host may offer it again.
+ * - It refuses `root`, `held_bytes`, `rrep_ack_required`, signing, the G3 metric and DDSA.
+ * - It saves no state, lists no routes and does not call the host's `link`. */
 SGR_API const sgr_protocol *sgr_loadng_ctp(void);
 
-/* The same two with signing, the G3 metric and DDSA, which the ones above refuse. */
-SGR_API const sgr_protocol *sgr_loadng_full(void);
+/* A router with the collection tree and every option. Any one can be a root. */
 SGR_API const sgr_protocol *sgr_loadng_ctp_full(void);
+
+/* Routers that know only the core protocol. The first refuses signing and the G3 metric. */
+SGR_API const sgr_protocol *sgr_loadng(void);
+SGR_API const sgr_protocol *sgr_loadng_full(void);
 
 /* A router with G3-PLC's frames, cost and path discovery. Addresses have 2 octets. */
 SGR_API const sgr_protocol *sgr_loadng_g3(void);

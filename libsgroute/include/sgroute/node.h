@@ -121,7 +121,8 @@ SGR_API sgr_error sgr_node_next_hop(const sgr_node *node, sgr_time now, const sg
 /* Makes a running node a root. On a root it builds the tree afresh. */
 SGR_API sgr_error sgr_node_become_root(sgr_node *node, sgr_time now);
 
-/* Lists the usable routes. Start with `*cursor` at 0; SGR_ERR_NOT_FOUND follows the last. */
+/* Lists the usable routes. Start with `*cursor` at 0; SGR_ERR_NOT_FOUND follows the last.
+ * A role that cannot gives SGR_ERR_UNSUPPORTED. */
 SGR_API sgr_error sgr_node_next_route(const sgr_node *node, sgr_time now, size_t *cursor,
                                       sgr_route *route);
 

@@ -16,6 +16,19 @@ extern inline uint32_t sgr_clamp(uint32_t value, uint32_t low, uint32_t high);
 extern inline uint32_t sgr_saturating_add(uint32_t left, uint32_t right);
 extern inline bool sgr_sequence_newer(uint16_t candidate, uint16_t known);
 
+uint8_t *sgr_put_bytes(uint8_t *out, const uint8_t *bytes, size_t length)
+{
+    sgr_copy(out, bytes, length);
+    return out + length;
+}
+
+uint8_t *sgr_put_u16(uint8_t *out, uint32_t low_half)
+{
+    out[0] = (uint8_t)(low_half >> 8U);
+    out[1] = (uint8_t)low_half;
+    return out + 2;
+}
+
 void sgr_write_bytes(sgr_writer *writer, const uint8_t *bytes, size_t length)
 {
     if (writer->failed || length > writer->capacity - writer->length) {

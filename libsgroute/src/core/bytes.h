@@ -105,6 +105,10 @@ inline void sgr_copy(uint8_t *to, const uint8_t *from, size_t length)
 #endif
 }
 
+/* For a writer that has made sure of its room. Each returns the end of what it wrote. */
+uint8_t *sgr_put_bytes(uint8_t *out, const uint8_t *bytes, size_t length);
+uint8_t *sgr_put_u16(uint8_t *out, uint32_t low_half);
+
 /* Like memcmp, but inlined: addresses are short and compared all the time. */
 inline int sgr_compare(const uint8_t *left, const uint8_t *right, size_t length)
 {

@@ -3,6 +3,7 @@
 #ifndef SGR_CORE_FORWARD_H
 #define SGR_CORE_FORWARD_H
 
+#include "core/mesh.h"
 #include "core/protocol.h"
 
 /* What a protocol decides, besides sgr_protocol.next_hop. Any may be null. */
@@ -53,13 +54,46 @@ void sgr_forward_outcome(sgr_node *node, const sgr_packet *packet, const uint8_t
 /* A route has appeared or a discovery has ended: look at the held packets again. */
 void sgr_forward_review(sgr_node *node);
 
-/* The mesh header of RFC 4944 section 5.2, with addresses of the network's one length. */
-#define SGR_MESH_HEADER_MAX (2 + (2 * SGR_MAX_ADDRESS))
+/* In their place, for a role that holds no packets and so links none of the above. A packet that
+ * would wait is dropped. One that goes round is caught only if it turns back, or by its hop limit.
+ * `outcome` is required. */
+void sgr_forward_send_once(sgr_node *node, const sgr_packet *packet);
+bool sgr_forward_receive_once(sgr_node *node, const sgr_frame *frame);
+void sgr_forward_sent_once(sgr_node *node, const sgr_frame *frame, const sgr_outcome *outcome);
 
-void sgr_mesh_write(sgr_writer *writer, const sgr_packet *packet, uint8_t address_length,
-                    uint8_t max_hops);
-/* `packet->hops` becomes the links crossed before this one. False if the frame is malformed. */
-bool sgr_mesh_read(const sgr_frame *frame, uint8_t address_length, uint8_t max_hops,
-                   sgr_packet *packet);
+/* The steps that both kinds share. */
+
+/* A packet that should wait, which to a node with no room is a loss. */
+#define SGR_FORWARD_WAIT SGR_LOSS_HOLD_FULL
+
+/* Delivers a packet or sends it on, or else says why not. It drops nothing. */
+sgr_loss sgr_forward_attempt(sgr_node *node, const sgr_packet *packet);
+void sgr_forward_report_loop(sgr_node *node, const sgr_packet *packet);
+/* The packet in a data frame, as its header has it. False if the frame is malformed. */
+bool sgr_forward_read(const sgr_node *node, const sgr_frame *frame, sgr_packet *packet);
+
+/* The same for a frame that has arrived, and for one that this node sent. */
+static inline bool sgr_forward_read_received(const sgr_node *node, const sgr_frame *frame,
+                                             sgr_packet *packet)
+{
+    if (!sgr_forward_read(node, frame, packet)) {
+        return false;
+    }
+    packet->hops++;
+    packet->previous_hop = frame->neighbour;
+    return true;
+}
+
+static inline bool sgr_forward_read_sent(const sgr_node *node, const sgr_frame *frame,
+                                         sgr_packet *packet)
+{
+    if (!frame->neighbour || !sgr_forward_read(node, frame, packet)) {
+        return false;
+    }
+    packet->failures = (uint8_t)frame->note;
+    packet->traffic_class = (uint8_t)(frame->note >> 8U);
+    packet->any_root = (frame->note >> 16U) & 1U;
+    return true;
+}
 
 #endif

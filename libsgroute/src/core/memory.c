@@ -9,32 +9,33 @@ void *sgr_arena_take(sgr_arena *arena, uint32_t count, size_t item_size)
     return arena->base ? arena->base + (size_t)offset : NULL;
 }
 
+extern inline void *sgr_table_next(const sgr_table *table, void *row);
+
 void sgr_table_carve(sgr_arena *arena, size_t table_offset, sgr_row_shape shape, uint16_t capacity)
 {
-    const sgr_table table = {
-        .rows = sgr_arena_take(arena, capacity, shape.stride),
-        .capacity = capacity,
-        .stride = shape.stride,
-        .key_offset = shape.key_offset,
-        .key_length = shape.key_length,
-    };
-    if (arena->base) {
-        memcpy(arena->base + table_offset, &table, sizeof table);
+    uint8_t *rows = sgr_arena_take(arena, capacity, shape.stride);
+    if (rows) {
+        *(sgr_table *)(void *)(arena->base + table_offset) = (sgr_table){
+            .rows = rows,
+            .capacity = capacity,
+            .stride = shape.stride,
+            .key_offset = shape.key_offset,
+            .key_length = shape.key_length,
+        };
     }
 }
 
-/* Sets `index` to where the key is, or to where it belongs. */
-static bool search(const sgr_table *table, const uint8_t *key, size_t *index)
+/* The row that has the key. Without one, null, and `index` is where the key belongs. */
+static uint8_t *search(const sgr_table *table, const uint8_t *key, size_t *index)
 {
     size_t low = 0;
     size_t high = table->count;
     while (low < high) {
         size_t middle = low + ((high - low) / 2);
-        const uint8_t *row = sgr_table_at(table, middle);
+        uint8_t *row = sgr_table_at(table, middle);
         int order = sgr_compare(row + table->key_offset, key, table->key_length);
         if (order == 0) {
-            *index = middle;
-            return true;
+            return row;
         }
         if (order < 0) {
             low = middle + 1;
@@ -43,27 +44,24 @@ static bool search(const sgr_table *table, const uint8_t *key, size_t *index)
         }
     }
     *index = low;
-    return false;
+    return NULL;
 }
 
 void *sgr_table_find(const sgr_table *table, const uint8_t *key)
 {
-    size_t index = 0;
-    return search(table, key, &index) ? sgr_table_at(table, index) : NULL;
+    size_t index;
+    return search(table, key, &index);
 }
 
 void *sgr_table_put(sgr_table *table, const uint8_t *key)
 {
     size_t index = 0;
-    if (search(table, key, &index)) {
-        return sgr_table_at(table, index);
+    uint8_t *row = search(table, key, &index);
+    if (row || sgr_table_full(table)) {
+        return row;
     }
-    if (sgr_table_full(table)) {
-        return NULL;
-    }
-    uint8_t *row = sgr_table_at(table, index);
-    memmove(row + table->stride, row, (table->count - index) * table->stride);
-    table->count++;
+    row = sgr_table_at(table, index);
+    memmove(row + table->stride, row, (table->count++ - index) * table->stride);
     memset(row, 0, table->stride);
     sgr_copy(row + table->key_offset, key, table->key_length);
     return row;
@@ -100,9 +98,10 @@ static void *record_at(const sgr_queue *queue, size_t offset)
 
 void sgr_queue_carve(sgr_arena *arena, size_t queue_offset, uint32_t capacity)
 {
-    const sgr_queue queue = {.bytes = sgr_arena_take(arena, capacity, 1), .capacity = capacity};
-    if (arena->base) {
-        memcpy(arena->base + queue_offset, &queue, sizeof queue);
+    uint8_t *bytes = sgr_arena_take(arena, capacity, 1);
+    if (bytes) {
+        *(sgr_queue *)(void *)(arena->base + queue_offset) =
+            (sgr_queue){.bytes = bytes, .capacity = capacity};
     }
 }
 

@@ -49,6 +49,13 @@ static inline void *sgr_table_at(const sgr_table *table, size_t index)
     return table->rows + (index * table->stride);
 }
 
+/* The row after `row`, or the first if that is null. Null after the last. */
+inline void *sgr_table_next(const sgr_table *table, void *row)
+{
+    uint8_t *next = row ? (uint8_t *)row + table->stride : table->rows;
+    return next < table->rows + ((size_t)table->count * table->stride) ? next : NULL;
+}
+
 static inline bool sgr_table_full(const sgr_table *table)
 {
     return table->count == table->capacity;

@@ -1,9 +1,9 @@
 sgroute_sources += files(
   'bytes.c',
   'forward.c',
+  'held.c',
   'host.c',
   'memory.c',
-  'mesh.c',
   'names.c',
   'neighbours.c',
   'node.c',

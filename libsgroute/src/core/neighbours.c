@@ -3,8 +3,10 @@
 void sgr_neighbours_carve(sgr_arena *arena, size_t table_offset, const sgr_setup *setup,
                           uint16_t capacity)
 {
-    sgr_table_carve(arena, table_offset,
-                    SGR_ROW_SHAPE(sgr_neighbour, address, setup->address_length, 0), capacity);
+    sgr_table_carve(
+        arena, table_offset,
+        SGR_ROW_SHAPE(sgr_neighbour, address, SGR_ADDRESS_OCTETS(setup->address_length), 0),
+        capacity);
 }
 
 /* How much an entry deserves its place: 0 if it has lapsed. A blacklisting outranks any LQI,
@@ -14,10 +16,10 @@ static uint32_t worth(const sgr_node *node, const sgr_neighbour *neighbour)
     if (neighbour->pinned) {
         return UINT32_MAX;
     }
-    if (sgr_alive(node->now, neighbour->blacklisted_until) || neighbour->failures > 0) {
+    if (sgr_current(node, neighbour->blacklisted_until) || neighbour->failures > 0) {
         return SGR_LQI_BEST + 2U;
     }
-    return sgr_alive(node->now, neighbour->heard_until) ? neighbour->lqi_in + 1U : 0;
+    return sgr_current(node, neighbour->heard_until) ? neighbour->lqi_in + 1U : 0;
 }
 
 static sgr_neighbour *admit(sgr_node *node, sgr_table *neighbours, const uint8_t *address,
@@ -29,11 +31,10 @@ static sgr_neighbour *admit(sgr_node *node, sgr_table *neighbours, const uint8_t
     }
     sgr_neighbour *victim = NULL;
     uint32_t least = newcomer_worth;
-    for (size_t i = 0; i < neighbours->count; i++) {
-        sgr_neighbour *candidate = sgr_table_at(neighbours, i);
-        if (worth(node, candidate) < least) {
-            victim = candidate;
-            least = worth(node, candidate);
+    for (sgr_neighbour *other = NULL; (other = sgr_table_next(neighbours, other));) {
+        if (worth(node, other) < least) {
+            victim = other;
+            least = worth(node, other);
         }
     }
     if (least > 0) {
@@ -51,7 +52,7 @@ sgr_neighbour *sgr_neighbour_heard(sgr_node *node, sgr_table *neighbours, const 
     sgr_neighbour *neighbour =
         admit(node, neighbours, frame->neighbour, needed ? UINT32_MAX : frame->lqi + 1U);
     if (neighbour) {
-        if (!sgr_alive(node->now, neighbour->heard_until)) {
+        if (!sgr_current(node, neighbour->heard_until)) {
             neighbour->symmetric = false;
         }
         neighbour->heard_until = sgr_expiry_after(node, hold_ms);
@@ -100,7 +101,7 @@ bool sgr_neighbour_blacklisted(const sgr_node *node, const sgr_table *neighbours
                                const uint8_t *address)
 {
     const sgr_neighbour *neighbour = sgr_table_find(neighbours, address);
-    return neighbour && sgr_alive(node->now, neighbour->blacklisted_until);
+    return neighbour && sgr_current(node, neighbour->blacklisted_until);
 }
 
 sgr_link sgr_neighbour_link(const sgr_node *node, const sgr_table *neighbours,

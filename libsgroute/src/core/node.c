@@ -179,6 +179,9 @@ sgr_error sgr_node_next_route(const sgr_node *node, sgr_time now, size_t *cursor
     if (!node || !cursor || !SGR_WHOLE(route)) {
         return SGR_ERR_ARGUMENT;
     }
+    if (!node->protocol->next_route) {
+        return SGR_ERR_UNSUPPORTED;
+    }
     *route = (sgr_route){.size = route->size};
     bool found = node->protocol->next_route(node, node_time(node, now), cursor, route);
     return found ? SGR_OK : SGR_ERR_NOT_FOUND;

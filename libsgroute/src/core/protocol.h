@@ -61,7 +61,8 @@ struct sgr_protocol {
     /* The next-hop decision, with no side effects. Null if there is none. A role whose routes say
      * it all may leave this out. */
     const uint8_t *(*next_hop)(const sgr_node *node, sgr_time now, const sgr_packet *packet);
-    /* Fills the zeroed `route` from the first usable entry at or after `*cursor`, and moves on. */
+    /* Fills the zeroed `route` from the first usable entry at or after `*cursor`, and moves on.
+     * A role that has `next_hop` may leave this out. */
     bool (*next_route)(const sgr_node *node, sgr_time now, size_t *cursor, sgr_route *route);
 
     /* The rest may be null. */
@@ -92,14 +93,33 @@ static inline void sgr_node_leave(sgr_node *node)
 
 /* Addresses */
 
+/* The node's `address_length`, but a constant where the build fixes it. */
+static inline uint8_t sgr_address_length(const sgr_node *node)
+{
+    return SGR_ADDRESS_OCTETS(node->address_length);
+}
+
 inline bool sgr_same(const sgr_node *node, const uint8_t *left, const uint8_t *right)
 {
+    if (SGR_ADDRESS_LENGTH == 2) {
+        uint16_t one;
+        uint16_t other;
+        memcpy(&one, left, sizeof one);
+        memcpy(&other, right, sizeof other);
+        return one == other;
+    }
     return sgr_compare(left, right, node->address_length) == 0;
 }
 
 inline void sgr_copy_address(const sgr_node *node, uint8_t *to, const uint8_t *from)
 {
-    sgr_copy(to, from, node->address_length);
+    if (SGR_ADDRESS_LENGTH == 2) {
+        uint16_t address;
+        memcpy(&address, from, sizeof address);
+        memcpy(to, &address, sizeof address);
+    } else {
+        sgr_copy(to, from, node->address_length);
+    }
 }
 
 /* The node's own address, or one that its host answers for. */

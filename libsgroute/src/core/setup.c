@@ -56,6 +56,9 @@ const char *sgr_setup_problem(const sgr_setup *setup)
         setup->address_length > SGR_MAX_ADDRESS) {
         return SGR_WHY("address needs 1 to 16 octets");
     }
+    if (setup->address_length != SGR_ADDRESS_OCTETS(setup->address_length)) {
+        return SGR_WHY("this build is for addresses of another length");
+    }
     if (setup->mtu != 0 && setup->mtu < SMALLEST_MTU) {
         return SGR_WHY("mtu is below 32");
     }

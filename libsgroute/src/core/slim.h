@@ -15,6 +15,13 @@
 #define SGR_CALLER_GAVE(condition) (SGR_SLIM || (condition))
 #define SGR_WHOLE(pointer) SGR_CALLER_GAVE((pointer) && (pointer)->size >= sizeof *(pointer))
 
+/* Firmware may also fix the length of its addresses, which turns loops and sums into constants.
+ * A node with another length is then refused. */
+#ifndef SGR_ADDRESS_LENGTH
+#define SGR_ADDRESS_LENGTH 0
+#endif
+#define SGR_ADDRESS_OCTETS(length) ((uint8_t)(SGR_ADDRESS_LENGTH ? SGR_ADDRESS_LENGTH : (length)))
+
 /* The `defaults` of an sgr_protocol. */
 #define SGR_DEFAULTS(function) (SGR_SLIM ? 0 : (function))
 

@@ -132,7 +132,8 @@ const char *sgr_loadng_limits_problem(const sgr_setup *setup)
 const char *sgr_loadng_core_problem(const sgr_setup *setup)
 {
     const sgr_loadng_config *config = setup->config;
-    if (setup->mtu && setup->mtu < sgr_loadng_least_mtu(setup->address_length)) {
+    if (setup->mtu &&
+        setup->mtu < sgr_loadng_least_mtu(SGR_ADDRESS_OCTETS(setup->address_length))) {
         return SGR_WHY("mtu is too small for a message");
     }
     if (!types_distinct(config)) {
@@ -147,11 +148,11 @@ const char *sgr_loadng_core_problem(const sgr_setup *setup)
 const char *sgr_loadng_tree_problem(const sgr_setup *setup)
 {
     const sgr_loadng_config *config = setup->config;
-    if (config->hello_min_jitter_ms <= sgr_saturating_mul(2, config->rreq_max_jitter_ms)) {
+    if (config->hello_min_jitter_ms <= 2 * (uint64_t)config->rreq_max_jitter_ms) {
         return SGR_WHY("hello_min_jitter must exceed twice rreq_max_jitter");
     }
     if (config->hello_max_jitter_ms < config->hello_min_jitter_ms) {
         return SGR_WHY("hello_max_jitter is below hello_min_jitter");
     }
-    return NULL;
+    return sgr_loadng_core_problem(setup);
 }

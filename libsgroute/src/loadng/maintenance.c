@@ -21,22 +21,11 @@ bool sgr_loadng_link_outcome(loadng *self, const uint8_t *neighbour, const sgr_o
     return broken;
 }
 
-static void make_error(const loadng *self, const uint8_t *destination, const uint8_t *unreachable,
-                       loadng_message *error)
+static void compose_error(const loadng *self, loadng_message *error, const uint8_t *unreachable,
+                          const uint8_t *destination)
 {
-    *error = (loadng_message){
-        .type = LOADNG_RERR,
-        .hop_limit = self->config.max_hops,
-        .error_code = LOADNG_ERROR_NO_ROUTE,
-    };
-    sgr_copy_address(&self->node, error->originator, self->node.address);
-    sgr_copy_address(&self->node, error->destination, destination);
+    sgr_loadng_compose(self, error, LOADNG_RERR, destination);
     sgr_copy_address(&self->node, error->unreachable, unreachable);
-}
-
-static void tell_children(loadng *self, const loadng_message *error)
-{
-    sgr_loadng_flood(self, error, sgr_jitter(&self->node, 0, self->config.rreq_max_jitter_ms));
 }
 
 /* Not in the drafts, whose RERRs clear a dead root's tree by one hop for each packet lost. This
@@ -46,8 +35,8 @@ void sgr_loadng_abandon_root(loadng *self, const uint8_t *address)
 {
     if (self->roots.count > 1 && sgr_table_find(&self->roots, address)) {
         loadng_message error;
-        make_error(self, address, address, &error);
-        tell_children(self, &error);
+        compose_error(self, &error, address, address);
+        sgr_loadng_flood(self, &error, 0);
     }
 }
 
@@ -55,111 +44,92 @@ void sgr_loadng_abandon_root(loadng *self, const uint8_t *address)
  * no downward routes has no other way towards the source. */
 static void report_error(loadng *self, const sgr_packet *packet)
 {
-    sgr_node *node = &self->node;
     const uint8_t *via =
         packet->previous_hop ? packet->previous_hop : sgr_loadng_way_back(self, packet->source);
-    if (!via || node->now < self->next_rerr || sgr_is_local(node, packet->source)) {
-        return;
+    if (via && self->node.now >= self->next_rerr) {
+        self->next_rerr = self->node.now + sgr_ms(self->config.retry_delay_ms);
+        loadng_message error;
+        compose_error(self, &error, packet->destination, packet->source);
+        sgr_loadng_transmit(self, via, &error);
     }
-    loadng_message error;
-    make_error(self, packet->source, packet->destination, &error);
-    sgr_loadng_transmit(self, via, &error);
-    self->next_rerr = node->now + sgr_ms(self->config.retry_delay_ms);
 }
 
 /* Sections 14.3 and 14.4 */
-void sgr_loadng_on_rerr(loadng *self, const sgr_frame *frame, loadng_message *message)
+void sgr_loadng_on_rerr(loadng *self, loadng_message *message)
 {
-    if (message->hop_limit == 0 || sgr_is_local(&self->node, message->originator)) {
+    const sgr_node *node = &self->node;
+    const uint8_t *sender = message->frame->neighbour;
+    if (message->header.hop_limit == 0 || sgr_is_local(node, message->header.originator)) {
         return;
     }
     bool expired = message->error_code == LOADNG_ERROR_NO_ROUTE &&
-                   sgr_loadng_expire_routes(self, message->unreachable, frame->neighbour);
-    if (--message->hop_limit == 0) {
+                   sgr_loadng_expire_routes(self, message->unreachable, sender);
+    if (--message->header.hop_limit == 0) {
         return;
     }
     const uint8_t *via = sgr_loadng_way_back(self, message->destination);
-    if (sgr_same(&self->node, message->destination, message->unreachable)) {
+    if (sgr_same(node, message->destination, message->unreachable)) {
         if (expired) {
-            tell_children(self, message);
+            sgr_loadng_flood(self, message, 0);
         }
-    } else if (via && !sgr_same(&self->node, via, frame->neighbour)) {
+    } else if (via && !sgr_same(node, via, sender)) {
         sgr_loadng_transmit(self, via, message);
     }
 }
 
-static sgr_loss no_route(sgr_node *node, const sgr_packet *packet)
+sgr_loss sgr_loadng_no_route(sgr_node *node, const sgr_packet *packet)
 {
     loadng *self = sgr_loadng_of(node);
     if (!packet->destination) {
-        return self->tree ? SGR_LOSS_NONE : SGR_LOSS_NO_ROUTE;
+        return SGR_LOSS_NONE; /* until a root is heard of */
     }
-    if (sgr_is_local(node, packet->source)) {
-        return sgr_loadng_discover(self, packet->source, packet->destination);
-    }
-    sgr_loss loss = self->config.local_repair ? sgr_loadng_discover(self, NULL, packet->destination)
-                                              : SGR_LOSS_NO_ROUTE;
-    if (loss != SGR_LOSS_NONE) {
+    const uint8_t *source = sgr_is_local(node, packet->source) ? packet->source : NULL;
+    sgr_loss loss = source || self->config.local_repair
+                        ? sgr_loadng_discover(self, packet->destination, source)
+                        : SGR_LOSS_NO_ROUTE;
+    if (loss != SGR_LOSS_NONE && !source) {
         report_error(self, packet);
     }
     return loss;
 }
 
-static void looped(sgr_node *node, const sgr_packet *packet)
+void sgr_loadng_looped(sgr_node *node, const sgr_packet *packet)
 {
     sgr_loadng_expire_routes(sgr_loadng_of(node), packet->destination, NULL);
 }
 
-static bool outcome(sgr_node *node, const sgr_packet *packet, const uint8_t *next_hop,
-                    const sgr_outcome *result)
+bool sgr_loadng_data_outcome(sgr_node *node, const sgr_packet *packet, const uint8_t *next_hop,
+                             const sgr_outcome *outcome)
 {
     loadng *self = sgr_loadng_of(node);
-    bool broken = sgr_loadng_link_outcome(self, next_hop, result);
-    if (result->loss == SGR_LOSS_NONE) {
+    if (outcome->loss == SGR_LOSS_NONE) {
         sgr_loadng_refresh_route(self, packet->destination, next_hop);
-        sgr_loadng_refresh_route(self, next_hop, next_hop);
     }
-    if (broken && !self->config.local_repair && !sgr_is_local(node, packet->source)) {
-        report_error(self, packet);
-        return false;
-    }
-    return true;
+    return !sgr_loadng_link_outcome(self, next_hop, outcome);
 }
 
-/* The cheapest root with a usable route. With none, the packet's own choice, or else any root that
- * has been heard of. */
-static const uint8_t *choose_root(sgr_node *node, const sgr_packet *packet)
+bool sgr_loadng_held_outcome(sgr_node *node, const sgr_packet *packet, const uint8_t *next_hop,
+                             const sgr_outcome *outcome)
 {
     loadng *self = sgr_loadng_of(node);
-    if (node->root && self->tree) {
-        return node->address;
+    if (outcome->loss == SGR_LOSS_NONE) {
+        sgr_loadng_refresh_route(self, next_hop, next_hop);
     }
-    const uint8_t *drawn = self->variant->draw_root ? self->variant->draw_root(self) : NULL;
-    if (drawn) {
-        return drawn;
+    if (sgr_loadng_data_outcome(node, packet, next_hop, outcome) || self->config.local_repair ||
+        sgr_is_local(node, packet->source)) {
+        return true;
     }
-    const loadng_route *best = NULL;
-    const uint8_t *untried = NULL;
-    for (size_t i = 0; i < self->roots.count; i++) {
-        const uint8_t *root = sgr_table_at(&self->roots, i);
-        const loadng_route *route = sgr_loadng_usable(&self->routes, node->now, root);
-        if (route && (!best || sgr_loadng_cost(route) < sgr_loadng_cost(best))) {
-            best = route;
-        } else if (!route && !untried && !sgr_loadng_find_task(self, LOADNG_TASK_REST, root)) {
-            untried = root;
-        }
-    }
-    if (best) {
-        return best->addresses;
-    }
-    bool keep =
-        packet->destination && !sgr_loadng_find_task(self, LOADNG_TASK_REST, packet->destination);
-    return keep ? NULL : untried;
+    report_error(self, packet);
+    return false;
+}
+
+static sgr_loss no_route_or_root(sgr_node *node, const sgr_packet *packet)
+{
+    return packet->destination ? sgr_loadng_no_route(node, packet) : SGR_LOSS_NO_ROUTE;
 }
 
 const sgr_forwarding sgr_loadng_forwarding = {
-    .choose_root = choose_root,
-    .no_route = no_route,
-    .looped = looped,
-    .outcome = outcome,
+    .no_route = no_route_or_root,
+    .looped = sgr_loadng_looped,
+    .outcome = sgr_loadng_held_outcome,
 };

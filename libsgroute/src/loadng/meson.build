@@ -1,5 +1,7 @@
 sgroute_sources += files(
+  'acknowledging.c',
   'agenda.c',
+  'costs.c',
   'defaults.c',
   'discovery.c',
   'exchange.c',
@@ -9,15 +11,20 @@ sgroute_sources += files(
   'g3/print.c',
   'g3/probing.c',
   'g3/router.c',
+  'gateways.c',
   'hello.c',
+  'holding.c',
   'lean.c',
   'maintenance.c',
   'message.c',
   'output.c',
   'packet.c',
+  'retrying.c',
+  'root.c',
   'router.c',
   'routes.c',
   'signing.c',
+  'small.c',
   'tree.c',
 )
 sgroute_headers += ['loadng.h']

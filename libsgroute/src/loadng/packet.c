@@ -1,99 +1,56 @@
-/* From RFC 5444 packets to the rules for each message, and back. */
+/* From RFC 5444 packets to the rules for each message. */
 #include "loadng/router.h"
 
-bool sgr_loadng_find_type(const loadng *self, const sgr_rfc5444_message *wire, loadng_type *type)
+loadng_type sgr_loadng_type_of(const loadng *self, const sgr_rfc5444_message *header)
 {
-    *type = LOADNG_HELLO;
+    if (header->address_length != sgr_address_length(&self->node)) {
+        return LOADNG_FOREIGN;
+    }
     for (size_t i = 0; i < SGR_COUNT_OF(self->config.message_types); i++) {
-        if (wire->type == self->config.message_types[i]) {
-            *type = (loadng_type)i;
+        if (header->type == self->config.message_types[i]) {
+            return (loadng_type)i;
         }
     }
-    return wire->address_length == self->node.address_length &&
-           (*type != LOADNG_HELLO || (wire->type == LOADNG_HELLO_TYPE && self->tree));
+    return header->type == LOADNG_HELLO_TYPE ? LOADNG_HELLO : LOADNG_FOREIGN;
 }
 
-static loadng_type counted_as(const loadng_message *message)
+bool sgr_loadng_next_message(const loadng *self, const sgr_frame *frame, sgr_reader *messages,
+                             loadng_message *message)
 {
-    if (message->type == LOADNG_RREQ && (message->flags & LOADNG_RREQ_IS_TRIGGER)) {
-        return LOADNG_RREQ_TRIGGER;
+    *message = (loadng_message){0};
+    message->frame = frame;
+    message->reported_lqi = frame->lqi;
+    if (!sgr_rfc5444_next_message(messages, &message->header)) {
+        return false;
     }
-    if (message->type == LOADNG_RREQ && (message->flags & LOADNG_RREQ_IS_BUILD)) {
-        return LOADNG_RREQ_BUILD;
-    }
-    return message->type;
+    message->type = sgr_loadng_type_of(self, &message->header);
+    return message->type == LOADNG_FOREIGN || sgr_loadng_read(message, &self->node);
 }
 
-static void act(loadng *self, const sgr_frame *frame, loadng_message *message)
+/* Nothing is acted on until all has been checked, so a packet of several messages is read twice. */
+bool sgr_loadng_receive_control(loadng *self, const sgr_frame *frame)
 {
-    if (message->type == LOADNG_HELLO) {
-        self->tree->hello(self, frame, message->original);
-    } else if (self->tree && counted_as(message) != message->type) {
-        self->tree->flood(self, frame, message);
-    } else {
-        sgr_loadng_dispatch(self, frame, message);
+    sgr_rfc5444_packet packet;
+    if (!sgr_rfc5444_open_packet(frame->data, frame->length, &packet)) {
+        return false;
     }
-}
-
-static bool read_messages(loadng *self, const sgr_frame *frame, sgr_reader messages)
-{
-    bool acting = false;
-    sgr_reader rest = messages;
-    sgr_rfc5444_message wire;
-    for (bool first = true; sgr_rfc5444_next_message(&rest, &wire); first = false) {
-        /* A packet of several messages is checked to its end, then read again and acted on. */
-        acting = acting || (first && rest.left == 0);
-        loadng_type type = LOADNG_HELLO;
+    sgr_reader *messages = &packet.messages;
+    const uint8_t *first = messages->at;
+    const size_t length = messages->left;
+    bool checked = false;
+    while (messages->left > 0) {
+        bool is_first = messages->at == first;
         loadng_message message;
-        if (sgr_loadng_find_type(self, &wire, &type)) {
-            if (!sgr_loadng_read(&wire, type, &message)) {
-                return false;
-            }
-            if (acting) {
-                act(self, frame, &message);
-            }
+        if (!sgr_loadng_next_message(self, frame, messages, &message)) {
+            return false;
         }
-        if (!acting && rest.left == 0) {
-            acting = true;
-            rest = messages;
+        if (checked || (is_first && messages->left == 0)) {
+            self->variant->act(self, &message);
+        } else if (messages->left == 0) {
+            checked = true;
+            messages->at = first;
+            messages->left = length;
         }
     }
     return true;
-}
-
-bool sgr_loadng_receive(sgr_node *node, const sgr_frame *frame)
-{
-    if (frame->kind == SGR_FRAME_DATA) {
-        return sgr_forward_receive(node, frame);
-    }
-    sgr_rfc5444_packet packet;
-    return !sgr_rfc5444_read_packet(frame->data, frame->length, &packet) &&
-           read_messages(sgr_loadng_of(node), frame, packet.messages);
-}
-
-uint8_t sgr_loadng_write_packet(const loadng *self, sgr_writer *writer,
-                                const loadng_message *message)
-{
-    sgr_rfc5444_write_packet(writer, 0, 0);
-    sgr_loadng_write(writer, message, self->config.message_types[message->type],
-                     self->node.address_length);
-    return (uint8_t)counted_as(message);
-}
-
-void sgr_loadng_sent(sgr_node *node, const sgr_frame *frame, const sgr_outcome *outcome)
-{
-    if (frame->kind == SGR_FRAME_DATA) {
-        sgr_forward_sent(node, frame, outcome);
-        return;
-    }
-    loadng *self = sgr_loadng_of(node);
-    sgr_rfc5444_packet packet;
-    sgr_rfc5444_message wire;
-    loadng_type type = LOADNG_HELLO;
-    loadng_message message;
-    if (frame->neighbour && !sgr_rfc5444_read_packet(frame->data, frame->length, &packet) &&
-        sgr_rfc5444_next_message(&packet.messages, &wire) &&
-        sgr_loadng_find_type(self, &wire, &type) && sgr_loadng_read(&wire, type, &message)) {
-        sgr_loadng_unicast_ended(self, frame, &message, outcome);
-    }
 }

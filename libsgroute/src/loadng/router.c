@@ -1,75 +1,58 @@
-/* A LOADng router's life: memory, start, timers and its sequence number. */
+/* A LOADng router's life: memory, start, and the messages that it makes. */
 #include "loadng/router.h"
-
-/* The counter is saved once in this many messages, and restored twice as far ahead. */
-enum {
-    SAVE_INTERVAL = 128
-};
 
 void sgr_loadng_layout(sgr_arena *arena, const sgr_setup *setup)
 {
     const sgr_loadng_config *config = setup->config;
-    size_t address = setup->address_length;
-    sgr_row_shape route = SGR_ROW_SHAPE(loadng_route, addresses, address, address);
-    sgr_row_shape root = {.stride = (uint16_t)address, .key_length = (uint8_t)address};
-
-    sgr_table_carve(arena, offsetof(loadng, roots), root, config->roots);
+    uint8_t address = SGR_ADDRESS_OCTETS(setup->address_length);
+    sgr_table_carve(arena, offsetof(loadng, roots), (sgr_row_shape){address, 0, address},
+                    config->roots);
     sgr_neighbours_carve(arena, offsetof(loadng, neighbours), setup, config->neighbours);
+    const sgr_row_shape route = SGR_ROW_SHAPE(loadng_route, addresses, address, address);
     sgr_table_carve(arena, offsetof(loadng, reverse), route, config->reverse_routes);
     sgr_table_carve(arena, offsetof(loadng, routes), route, config->routes);
     sgr_queue_carve(arena, offsetof(loadng, agenda), config->agenda_bytes);
-    sgr_queue_carve(arena, offsetof(loadng, forwarder.held), config->held_bytes);
 }
 
-void sgr_loadng_start(sgr_node *node, const sgr_setup *setup, const uint8_t *saved,
-                      const loadng_variant *variant)
+void sgr_loadng_start(loadng *self, const sgr_setup *setup, const loadng_variant *variant)
 {
-    loadng *self = sgr_loadng_of(node);
-    uint32_t room = node->protocol->state_size - (uint32_t)offsetof(loadng, config);
-    memcpy(&self->config, setup->config, sgr_min(room, sizeof self->config));
+    const sgr_loadng_config *config = setup->config;
     self->variant = variant;
-    self->forwarder.hold_ms = self->config.packet_hold_ms;
-    self->forwarder.retry_delay_ms = self->config.retry_delay_ms;
-    self->forwarder.max_hops = self->config.max_hops;
-    /* Enough to break one link and then a second. */
-    self->forwarder.max_failures = (uint8_t)sgr_min(2U * self->config.link_failures, UINT8_MAX);
-    if (saved) {
-        sgr_reader reader = sgr_reader_of(saved, SGR_SAVED_STATE);
-        self->sequence = (uint16_t)(sgr_read_u16(&reader) + (2 * SAVE_INTERVAL));
-    }
+    self->forwarder.max_hops = config->max_hops;
+    memcpy(&self->config, config, offsetof(sgr_loadng_config, g3));
 }
 
-void sgr_loadng_save(const sgr_node *node, uint8_t saved[SGR_SAVED_STATE])
+sgr_time sgr_loadng_traversals(const loadng *self, uint32_t count)
 {
-    sgr_writer writer = sgr_writer_of(saved, SGR_SAVED_STATE);
-    /* Rounded down, so that a restored counter asks to be saved at its first use. */
-    uint16_t sequence = ((const loadng *)node)->sequence;
-    sgr_write_u16(&writer, (uint16_t)(sequence - (sequence % SAVE_INTERVAL)));
+    return (sgr_time)self->config.net_traversal_time_ms * (uint32_t)sgr_ms(count);
 }
 
-void sgr_loadng_tick(sgr_node *node)
+void sgr_loadng_compose(const loadng *self, loadng_message *message, loadng_type type,
+                        const uint8_t *destination)
 {
-    loadng *self = sgr_loadng_of(node);
-    if (self->tree) {
-        self->tree->tick(self);
-    }
-    sgr_loadng_run_agenda(self);
-    sgr_forward_tick(node);
+    *message = (loadng_message){0};
+    message->type = type;
+    message->metric = LOADNG_NO_METRIC;
+    message->header.type =
+        type == LOADNG_HELLO ? LOADNG_HELLO_TYPE : self->config.message_types[type];
+    message->header.originator = self->node.address;
+    message->header.hop_limit = self->config.max_hops;
+    message->header.address_length = sgr_address_length(&self->node);
+    sgr_copy_address(&self->node, message->destination, destination);
 }
 
 /* Sections 8, 12.1 and 13.1 */
-void sgr_loadng_originate(loadng *self, loadng_type type, const uint8_t *originator,
-                          const uint8_t *destination, loadng_message *message)
+void sgr_loadng_number(loadng *self, loadng_message *message)
 {
-    *message = (loadng_message){
-        .type = type,
-        .hop_limit = self->config.max_hops,
-        .sequence = ++self->sequence,
-        .has_metric = self->config.metric != SGR_LOADNG_HOPS,
-    };
-    sgr_copy_address(&self->node, message->originator, originator);
-    sgr_copy_address(&self->node, message->destination, destination);
-    if (self->sequence % SAVE_INTERVAL == 1) {
-        sgr_notify(&self->node, SGR_EVENT_SAVE, NULL, 0);
-    }
+    message->metric = self->config.metric == SGR_LOADNG_HOPS ? LOADNG_NO_METRIC : 0;
+    message->header.sequence = ++self->sequence;
+}
+
+void sgr_loadng_originate(loadng *self, loadng_message *message, loadng_type type,
+                          loadng_task *task)
+{
+    sgr_loadng_compose(self, message, type, task->address);
+    message->header.originator = sgr_loadng_task_body(self, task);
+    message->repair = task->repair;
+    sgr_loadng_number(self, message);
 }

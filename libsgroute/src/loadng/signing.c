@@ -54,15 +54,16 @@ const char *sgr_loadng_signing_problem(const sgr_setup *setup)
 void sgr_loadng_signing_layout(sgr_arena *arena, const sgr_setup *setup)
 {
     const sgr_loadng_config *config = setup->config;
-    sgr_loadng_layout(arena, setup);
+    sgr_loadng_holding_layout(arena, setup);
     sgr_table_carve(arena, offsetof(loadng_signing, senders),
                     SGR_ROW_SHAPE(sender, address, setup->address_length, 0),
                     config->integrity.signature ? config->neighbours : 0);
 }
 
-void sgr_loadng_signing_start(sgr_node *node)
+void sgr_loadng_signing_start(sgr_node *node, bool in_tree)
 {
     loadng_signing *self = signing_of(node);
+    self->in_tree = in_tree;
     /* What was sent before this start may have been heard before it too. */
     self->forgotten = clock_of(node);
     if (settings_of(self)->signature != SGR_SIGNATURE_NONE) {
@@ -80,15 +81,14 @@ static sgr_rfc7182 rfc7182_of(const loadng_signing *self, const uint8_t *frame_s
     };
 }
 
-/* False if the message is not LOADng's. */
+/* False if the router will ignore the message. */
 static bool set_mutable_fields(const loadng_signing *self, const sgr_rfc5444_message *message,
                                sgr_rfc7182 *rfc7182)
 {
-    loadng_type type = LOADNG_HELLO;
-    bool ours = sgr_loadng_find_type(&self->router, message, &type);
+    loadng_type type = sgr_loadng_type_of(&self->router, message);
     rfc7182->zero_mutable =
         type == LOADNG_RREP ? sgr_loadng_zero_mutable_in_rrep : sgr_loadng_zero_mutable;
-    return ours;
+    return type == LOADNG_HELLO ? self->in_tree : type != LOADNG_FOREIGN;
 }
 
 /* The router makes packets of one message. One that has an ICV already is being relayed, or tried
@@ -210,7 +210,7 @@ bool sgr_loadng_signing_receive(sgr_node *node, const sgr_frame *frame)
     loadng_signing *self = signing_of(node);
     const sgr_integrity *settings = settings_of(self);
     if (settings->signature == SGR_SIGNATURE_NONE || frame->kind == SGR_FRAME_DATA) {
-        return sgr_loadng_receive(node, frame);
+        return sgr_loadng_holding_receive(node, frame);
     }
     sgr_rfc5444_packet packet;
     if (sgr_rfc5444_read_packet(frame->data, frame->length, &packet)) {
@@ -220,5 +220,5 @@ bool sgr_loadng_signing_receive(sgr_node *node, const sgr_frame *frame)
         (settings->parts == SGR_SIGNED_MESSAGES || admit_packet(self, frame->neighbour, &packet)) &&
         (settings->parts == SGR_SIGNED_PACKETS ||
          admit_messages(self, frame->neighbour, packet.messages));
-    return !admitted || sgr_loadng_receive(node, frame);
+    return !admitted || sgr_loadng_holding_receive(node, frame);
 }

@@ -1,4 +1,4 @@
-sgroute_sources += files('integrity/rfc7182.c', 'print.c', 'reader.c', 'writer.c')
+sgroute_sources += files('check.c', 'integrity/rfc7182.c', 'print.c', 'reader.c', 'writer.c')
 sgroute_headers += ['integrity.h']
 
 # Debian's Mbed TLS has no pkg-config file.

@@ -12,7 +12,7 @@ static void print_optional(sgr_printer *out, const char *name, bool present, int
     }
 }
 
-static void print_tlvs(sgr_printer *out, sgr_reader tlvs, uint8_t addresses)
+static void print_tlvs(sgr_printer *out, sgr_reader tlvs, unsigned addresses)
 {
     sgr_rfc5444_tlv tlv;
     out->open_list(out, "tlvs");
@@ -22,7 +22,7 @@ static void print_tlvs(sgr_printer *out, sgr_reader tlvs, uint8_t addresses)
         out->number(out, "type_ext", tlv.extension);
         if (addresses > 0) {
             out->number(out, "index_start", tlv.first);
-            out->number(out, "index_stop", tlv.last);
+            out->number(out, "index_stop", tlv.first + tlv.count - 1);
             out->flag(out, "multivalue", tlv.flags & SGR_RFC5444_IS_MULTIVALUE);
         }
         if (tlv.value) {

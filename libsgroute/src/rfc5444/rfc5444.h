@@ -1,7 +1,7 @@
 /* The generalised MANET packet format, RFC 5444.
  *
- * Reading copies nothing: the structs point into the packet. sgr_rfc5444_read_packet() checks all
- * of it, so walking a packet that passed cannot fail. */
+ * Reading copies nothing: the structs point into the packet. It is safe on any bytes, but refuses
+ * only what cannot be read. sgr_rfc5444_read_packet() also refuses what a sender must not write. */
 #ifndef SGR_RFC5444_H
 #define SGR_RFC5444_H
 
@@ -9,6 +9,7 @@
 
 /* Section 5.1 */
 enum {
+    SGR_RFC5444_VERSION = 0xF0, /* always 0 */
     SGR_RFC5444_PACKET_HAS_SEQUENCE = 0x08,
     SGR_RFC5444_PACKET_HAS_TLVS = 0x04,
 };
@@ -28,6 +29,8 @@ enum {
     SGR_RFC5444_HAS_ZERO_TAIL = 0x20,
     SGR_RFC5444_HAS_ONE_PREFIX = 0x10,
     SGR_RFC5444_HAS_MANY_PREFIXES = 0x08,
+    SGR_RFC5444_ANY_TAIL = SGR_RFC5444_HAS_FULL_TAIL | SGR_RFC5444_HAS_ZERO_TAIL,
+    SGR_RFC5444_ANY_PREFIX = SGR_RFC5444_HAS_ONE_PREFIX | SGR_RFC5444_HAS_MANY_PREFIXES,
 };
 
 /* Section 5.4.1 */
@@ -38,6 +41,7 @@ enum {
     SGR_RFC5444_HAS_VALUE = 0x10,
     SGR_RFC5444_HAS_LONG_LENGTH = 0x08,
     SGR_RFC5444_IS_MULTIVALUE = 0x04,
+    SGR_RFC5444_ANY_INDEX = SGR_RFC5444_HAS_ONE_INDEX | SGR_RFC5444_HAS_TWO_INDICES,
 };
 
 /* Packet and message TLV types, RFC 7182 section 13 */
@@ -66,12 +70,14 @@ typedef struct sgr_rfc5444_message {
     sgr_reader blocks;
 } sgr_rfc5444_message;
 
+/* The next two live only on the stack, where whole words take the least code. */
 typedef struct sgr_rfc5444_block {
-    uint8_t count;
-    uint8_t flags;
-    uint8_t address_length;
-    uint8_t head_length;
-    uint8_t tail_length;
+    unsigned count;
+    unsigned flags;
+    unsigned address_length;
+    unsigned head_length;
+    unsigned mid_length;
+    unsigned tail_length;
     const uint8_t *head;
     const uint8_t *tail; /* null for a tail of zeros */
     const uint8_t *mids;
@@ -80,12 +86,12 @@ typedef struct sgr_rfc5444_block {
 } sgr_rfc5444_block;
 
 typedef struct sgr_rfc5444_tlv {
-    uint8_t type;
-    uint8_t flags; /* the writer adds those that the extension and the value call for */
-    uint8_t extension;
-    uint8_t first; /* the addresses that it applies to */
-    uint8_t last;
-    uint16_t length;
+    unsigned type;
+    unsigned flags; /* the writer adds those that the extension and the value call for */
+    unsigned extension;
+    unsigned first; /* the addresses that it applies to */
+    unsigned count;
+    unsigned length;
     const uint8_t *value; /* null if it has none */
 } sgr_rfc5444_tlv;
 
@@ -99,28 +105,34 @@ typedef enum sgr_rfc5444_flaw {
     SGR_RFC5444_BAD_ADDRESS_TLV,
 } sgr_rfc5444_flaw;
 
+/* Reads the packet header alone, and sets only the fields that it has. False if it is cut short or
+ * of another version. */
+bool sgr_rfc5444_open_packet(const uint8_t *data, size_t length, sgr_rfc5444_packet *packet);
+/* Also checks all of the packet, so that walking it cannot fail. */
 sgr_rfc5444_flaw sgr_rfc5444_read_packet(const uint8_t *data, size_t length,
                                          sgr_rfc5444_packet *packet);
 
 /* Each takes the next element from a cursor. False at the end; the cursor fails at bad bytes. */
 bool sgr_rfc5444_next_message(sgr_reader *messages, sgr_rfc5444_message *message);
-bool sgr_rfc5444_next_block(sgr_reader *blocks, uint8_t address_length, sgr_rfc5444_block *block);
+bool sgr_rfc5444_next_block(sgr_reader *blocks, unsigned address_length, sgr_rfc5444_block *block);
 /* `addresses` is the count in the TLV's address block, or 0 for a packet or message TLV. */
-bool sgr_rfc5444_next_tlv(sgr_reader *tlvs, uint8_t addresses, sgr_rfc5444_tlv *tlv);
+bool sgr_rfc5444_next_tlv(sgr_reader *tlvs, unsigned addresses, sgr_rfc5444_tlv *tlv);
 
 void sgr_rfc5444_address(const sgr_rfc5444_block *block, size_t index, uint8_t *address);
-uint8_t sgr_rfc5444_prefix_length(const sgr_rfc5444_block *block, size_t index);
-/* An address TLV's value for one address. Empty if it has none for that address. */
-sgr_reader sgr_rfc5444_value(const sgr_rfc5444_tlv *tlv, size_t index);
+unsigned sgr_rfc5444_prefix_length(const sgr_rfc5444_block *block, size_t index);
 
-/* Addresses to write, `stride` octets apart. */
-typedef struct sgr_rfc5444_addresses {
-    const uint8_t *first;
-    size_t stride;
-    uint8_t count;
-    uint8_t length;
-    const uint8_t *prefixes; /* one for each address, or null for whole addresses */
-} sgr_rfc5444_addresses;
+/* The length of an address TLV's value for one address. */
+static inline size_t sgr_rfc5444_single_length(const sgr_rfc5444_tlv *tlv)
+{
+    return (tlv->flags & SGR_RFC5444_IS_MULTIVALUE) ? tlv->length / tlv->count : tlv->length;
+}
+
+/* That value, which must not be empty, for the `nth` address that the TLV applies to. */
+static inline const uint8_t *sgr_rfc5444_value(const sgr_rfc5444_tlv *tlv, size_t nth)
+{
+    return tlv->value +
+           ((tlv->flags & SGR_RFC5444_IS_MULTIVALUE) ? nth * sgr_rfc5444_single_length(tlv) : 0);
+}
 
 /* With SGR_RFC5444_PACKET_HAS_TLVS, a TLV block must follow. */
 void sgr_rfc5444_write_packet(sgr_writer *writer, uint8_t flags, uint16_t sequence);
@@ -131,10 +143,12 @@ size_t sgr_rfc5444_begin_tlvs(sgr_writer *writer);
 void sgr_rfc5444_end_tlvs(sgr_writer *writer, size_t mark);
 /* With SGR_RFC5444_HAS_VALUE and no `value`, the caller writes `length` octets next. */
 void sgr_rfc5444_write_tlv(sgr_writer *writer, const sgr_rfc5444_tlv *tlv);
-/* Uses a head and a tail where they save octets. A TLV block must follow. */
-void sgr_rfc5444_write_addresses(sgr_writer *writer, const sgr_rfc5444_addresses *addresses);
+/* A block of `count` addresses that lie end to end, with a head and a tail where they save octets.
+ * A TLV block must follow. */
+void sgr_rfc5444_write_addresses(sgr_writer *writer, const uint8_t *addresses, unsigned count,
+                                 unsigned length);
 
-/* The shortest time code of RFC 5497 section 5 that is at least this long. */
+/* The shortest time code of RFC 5497 section 5 that is at least this long, and a second. */
 uint8_t sgr_rfc5497_code(uint32_t milliseconds);
 
 #endif

@@ -52,19 +52,19 @@ void sgr_rfc5444_write_tlv(sgr_writer *writer, const sgr_rfc5444_tlv *tlv)
     flags |= tlv->extension ? SGR_RFC5444_HAS_EXTENSION : 0U;
     flags |= tlv->value ? SGR_RFC5444_HAS_VALUE : 0U;
     flags |= tlv->length > UINT8_MAX ? SGR_RFC5444_HAS_LONG_LENGTH : 0U;
-    sgr_write_u8(writer, tlv->type);
+    sgr_write_u8(writer, (uint8_t)tlv->type);
     sgr_write_u8(writer, (uint8_t)flags);
     if (flags & SGR_RFC5444_HAS_EXTENSION) {
-        sgr_write_u8(writer, tlv->extension);
+        sgr_write_u8(writer, (uint8_t)tlv->extension);
     }
-    if (flags & (SGR_RFC5444_HAS_ONE_INDEX | SGR_RFC5444_HAS_TWO_INDICES)) {
-        sgr_write_u8(writer, tlv->first);
+    if (flags & SGR_RFC5444_ANY_INDEX) {
+        sgr_write_u8(writer, (uint8_t)tlv->first);
     }
     if (flags & SGR_RFC5444_HAS_TWO_INDICES) {
-        sgr_write_u8(writer, tlv->last);
+        sgr_write_u8(writer, (uint8_t)(tlv->first + tlv->count - 1));
     }
     if (flags & SGR_RFC5444_HAS_LONG_LENGTH) {
-        sgr_write_u16(writer, tlv->length);
+        sgr_write_u16(writer, (uint16_t)tlv->length);
     } else if (flags & SGR_RFC5444_HAS_VALUE) {
         sgr_write_u8(writer, (uint8_t)tlv->length);
     }
@@ -73,90 +73,80 @@ void sgr_rfc5444_write_tlv(sgr_writer *writer, const sgr_rfc5444_tlv *tlv)
     }
 }
 
-static bool all_equal(const uint8_t *first, size_t stride, size_t count)
+static bool octet_shared(const sgr_rfc5444_block *whole, size_t position)
 {
-    for (size_t i = 1; i < count; i++) {
-        if (first[i * stride] != *first) {
+    const uint8_t *first = whole->mids + position;
+    for (size_t i = 1; i < whole->count; i++) {
+        if (first[i * whole->address_length] != *first) {
             return false;
         }
     }
     return true;
 }
 
-static bool octet_shared(const sgr_rfc5444_addresses *addresses, size_t position)
-{
-    return all_equal(addresses->first + position, addresses->stride, addresses->count);
-}
-
 /* A head or a full tail is written once, after a length octet; a zero tail is only that octet.
  * One octet of each address is always left in the middle, which some readers need. */
-static sgr_rfc5444_block compress(const sgr_rfc5444_addresses *addresses)
+static sgr_rfc5444_block compress(const sgr_rfc5444_block *whole)
 {
-    unsigned count = addresses->count;
-    unsigned last = addresses->length - 1U;
+    unsigned count = whole->count;
+    unsigned last = whole->address_length - 1U;
     unsigned head = 0;
-    while (head < last && octet_shared(addresses, head)) {
+    while (head < last && octet_shared(whole, head)) {
         head++;
     }
     head = head * (count - 1) > 1 ? head : 0;
 
     unsigned tail = 0;
     unsigned zeros = 0;
-    while (head + tail < last && octet_shared(addresses, last - tail)) {
-        zeros += zeros == tail && addresses->first[last - tail] == 0;
+    while (head + tail < last && octet_shared(whole, last - tail)) {
+        zeros += zeros == tail && whole->mids[last - tail] == 0;
         tail++;
     }
 
-    sgr_rfc5444_block block = {.head_length = (uint8_t)head};
+    sgr_rfc5444_block block = {.head_length = head};
     block.flags = head ? SGR_RFC5444_HAS_HEAD : 0;
     if (zeros * count > 1 && zeros * count >= tail * (count - 1)) {
         block.flags |= SGR_RFC5444_HAS_ZERO_TAIL;
-        block.tail_length = (uint8_t)zeros;
+        block.tail_length = zeros;
     } else if (tail * (count - 1) > 1) {
         block.flags |= SGR_RFC5444_HAS_FULL_TAIL;
-        block.tail_length = (uint8_t)tail;
+        block.tail_length = tail;
     }
     return block;
 }
 
-void sgr_rfc5444_write_addresses(sgr_writer *writer, const sgr_rfc5444_addresses *addresses)
+void sgr_rfc5444_write_addresses(sgr_writer *writer, const uint8_t *addresses, unsigned count,
+                                 unsigned length)
 {
-    sgr_rfc5444_block block = compress(addresses);
-    size_t prefixes = 0;
-    if (addresses->prefixes) {
-        prefixes = all_equal(addresses->prefixes, 1, addresses->count) ? 1 : addresses->count;
-        block.flags |= prefixes == 1 ? SGR_RFC5444_HAS_ONE_PREFIX : SGR_RFC5444_HAS_MANY_PREFIXES;
-    }
-    size_t tail_start = (size_t)addresses->length - block.tail_length;
+    const sgr_rfc5444_block whole = {.count = count, .address_length = length, .mids = addresses};
+    sgr_rfc5444_block block = compress(&whole);
+    size_t tail_start = (size_t)length - block.tail_length;
 
-    sgr_write_u8(writer, addresses->count);
-    sgr_write_u8(writer, block.flags);
+    sgr_write_u8(writer, (uint8_t)count);
+    sgr_write_u8(writer, (uint8_t)block.flags);
     if (block.head_length > 0) {
-        sgr_write_u8(writer, block.head_length);
-        sgr_write_bytes(writer, addresses->first, block.head_length);
+        sgr_write_u8(writer, (uint8_t)block.head_length);
+        sgr_write_bytes(writer, addresses, block.head_length);
     }
     if (block.tail_length > 0) {
-        sgr_write_u8(writer, block.tail_length);
+        sgr_write_u8(writer, (uint8_t)block.tail_length);
     }
     if (block.flags & SGR_RFC5444_HAS_FULL_TAIL) {
-        sgr_write_bytes(writer, addresses->first + tail_start, block.tail_length);
+        sgr_write_bytes(writer, addresses + tail_start, block.tail_length);
     }
-    for (size_t i = 0; i < addresses->count; i++) {
-        const uint8_t *address = addresses->first + (i * addresses->stride);
+    for (size_t i = 0; i < count; i++) {
+        const uint8_t *address = addresses + (i * length);
         sgr_write_bytes(writer, address + block.head_length, tail_start - block.head_length);
     }
-    sgr_write_bytes(writer, addresses->prefixes, prefixes);
 }
 
 uint8_t sgr_rfc5497_code(uint32_t milliseconds)
 {
-    /* A code 8b + a stands for (8 + a) x 2^b / 8,192 seconds. */
-    uint8_t code = 0;
-    for (uint64_t unit = 1000; code < UINT8_MAX; code++) {
-        if ((8U + (code & 7U)) * unit >= (uint64_t)milliseconds * 8192U) {
-            break;
-        }
-        unit *= (code & 7U) == 7U ? 2U : 1U;
+    /* A code 8b + a stands for 8 + a units, and a unit is 125 ms where b is 10. */
+    uint32_t units = ((sgr_max(milliseconds, 1000) - 1) / 125) + 1;
+    uint32_t b = 10;
+    for (; units > 15; b++) {
+        units -= units / 2;
     }
-    return code;
+    return (uint8_t)sgr_min((8 * b) + units - 8, UINT8_MAX);
 }

@@ -1,1 +1,1 @@
-c_tests = ['g3', 'router']
+c_tests = ['g3', 'router', 'rules', 'small']

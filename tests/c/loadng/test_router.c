@@ -1,28 +1,10 @@
 /* What only a C host can see or do: memory, clocks, the lean routers and its own cryptography. */
-#include "loadng/message.h"
-#include "probe.h"
-
-#include <sgroute/loadng.h>
+#include "frames.h"
 
 #include <stdlib.h>
 
 static const uint8_t here[] = {0, 1};
 static const uint8_t there[] = {0, 2};
-
-static sgr_loadng_config defaults_of(const sgr_protocol *protocol)
-{
-    sgr_loadng_config config;
-    assert_int_equal(sgr_config_defaults(protocol, NULL, false, &config, sizeof config), SGR_OK);
-    return config;
-}
-
-static probe *started(const sgr_protocol *protocol, const sgr_loadng_config *config,
-                      const uint8_t *address)
-{
-    probe *self = probe_new(protocol, config, address, 2);
-    probe_start(self);
-    return self;
-}
 
 static void pass_frames(probe *from, probe *to, size_t *passed)
 {
@@ -97,12 +79,14 @@ static size_t damage(probe *self, const sgr_frame *frame, uint8_t *before)
     return refused;
 }
 
-static void check_malformed(const sgr_protocol *protocol, sgr_loadng_config config)
+static void check_malformed(const sgr_protocol *protocol, const sgr_protocol *peer_protocol,
+                            sgr_loadng_config config)
 {
-    config.held_bytes = 512;
+    config.held_bytes = protocol == peer_protocol ? 512 : 0;
     config.agenda_bytes = 1024;
     probe *self = started(protocol, &config, here);
-    probe *peer = started(protocol, &config, there);
+    config.held_bytes = 512;
+    probe *peer = started(peer_protocol, &config, there);
     sgr_node_become_root(peer->node, 0);
     converse(peer, self);
     assert_int_equal(self->delivered, 1);
@@ -117,10 +101,11 @@ static void check_malformed(const sgr_protocol *protocol, sgr_loadng_config conf
 
 TEST(a_malformed_frame_is_counted_and_changes_no_octet_of_state)
 {
-    check_malformed(sgr_loadng(), defaults_of(sgr_loadng()));
-    check_malformed(sgr_loadng_ctp(), defaults_of(sgr_loadng_ctp()));
-    check_malformed(sgr_loadng_g3(), defaults_of(sgr_loadng_g3()));
-    check_malformed(sgr_loadng_ctp_full(), signing_config(sgr_loadng_ctp_full()));
+    check_malformed(sgr_loadng(), sgr_loadng(), defaults_of(sgr_loadng()));
+    check_malformed(sgr_loadng_ctp(), sgr_loadng_ctp_full(), defaults_of(sgr_loadng_ctp()));
+    check_malformed(sgr_loadng_g3(), sgr_loadng_g3(), defaults_of(sgr_loadng_g3()));
+    check_malformed(sgr_loadng_ctp_full(), sgr_loadng_ctp_full(),
+                    signing_config(sgr_loadng_ctp_full()));
 }
 
 static probe *unanswered(const sgr_protocol *protocol, const sgr_loadng_config *config,
@@ -140,7 +125,8 @@ static probe *unanswered(const sgr_protocol *protocol, const sgr_loadng_config *
 TEST(a_millisecond_counter_that_wraps_changes_nothing)
 {
     const uint32_t late_ms = UINT32_MAX - 3000;
-    const sgr_protocol *protocols[] = {sgr_loadng(), sgr_loadng_ctp(), sgr_loadng_g3()};
+    const sgr_protocol *protocols[] = {sgr_loadng(), sgr_loadng_ctp(), sgr_loadng_ctp_full(),
+                                       sgr_loadng_g3()};
     for (size_t p = 0; p < SGR_COUNT_OF(protocols); p++) {
         const sgr_loadng_config config = defaults_of(protocols[p]);
         probe *early = unanswered(protocols[p], &config, 0);
@@ -154,15 +140,6 @@ TEST(a_millisecond_counter_that_wraps_changes_nothing)
         probe_free(early);
         probe_free(late);
     }
-}
-
-static bool refused(const sgr_protocol *protocol, const sgr_loadng_config *config, uint16_t mtu)
-{
-    probe *self = probe_new(protocol, config, here, 2);
-    self->setup.mtu = mtu;
-    bool has_problem = sgr_setup_problem(&self->setup) != NULL;
-    probe_free(self);
-    return has_problem;
 }
 
 TEST(an_mtu_that_no_rrep_fits_is_refused)
@@ -179,6 +156,7 @@ TEST(a_router_told_to_sign_never_runs_without_signing)
     assert_false(refused(sgr_loadng_full(), &config, 0));
     assert_true(refused(sgr_loadng_full(), &config, 64));
     assert_true(refused(sgr_loadng(), &config, 0));
+    config.held_bytes = 0;
     assert_true(refused(sgr_loadng_ctp(), &config, 0));
     config.metric = SGR_LOADNG_HOPS;
     config.max_hops = 8;
@@ -205,13 +183,54 @@ TEST(when_the_cryptography_fails_nothing_is_sent)
 
 TEST(a_lean_router_refuses_what_it_does_not_link)
 {
-    sgr_loadng_config config = defaults_of(sgr_loadng_ctp_full());
-    assert_false(refused(sgr_loadng_ctp(), &config, 0));
+    sgr_loadng_config config = defaults_of(sgr_loadng_full());
+    assert_false(refused(sgr_loadng(), &config, 0));
     config.gateway.rule = SGR_GATEWAY_DDSA;
-    assert_true(refused(sgr_loadng_ctp(), &config, 0));
+    assert_true(refused(sgr_loadng(), &config, 0));
     config = defaults_of(sgr_loadng());
     config.metric = SGR_LOADNG_G3;
     assert_true(refused(sgr_loadng(), &config, 0));
+}
+
+TEST(signing_settings_out_of_range_are_refused)
+{
+    sgr_loadng_config configs[6];
+    for (size_t i = 0; i < SGR_COUNT_OF(configs); i++) {
+        configs[i] = signing_config(sgr_loadng_full());
+    }
+    configs[1].integrity.signature = SGR_SIGNATURE_ECDSA_P256 + 1;
+    configs[2].integrity.parts = SGR_SIGNED_PACKETS + 1;
+    configs[3].integrity.icv_octets = 7;
+    configs[4].integrity.max_age_ms = 0;
+    configs[5].integrity.second_key.length = 15;
+    for (size_t i = 0; i < SGR_COUNT_OF(configs); i++) {
+        assert_int_equal(refused(sgr_loadng_full(), &configs[i], 0), i > 0);
+    }
+}
+
+/* Three senders, and room for two. */
+TEST(a_full_table_of_senders_forgets_the_quietest_but_admits_no_replay)
+{
+    sgr_loadng_config config = signing_config(sgr_loadng_full());
+    config.neighbours = 2;
+    probe *self = started(sgr_loadng_full(), &config, here);
+    probe *peers[3];
+    static const uint8_t order[] = {4, 3, 2};
+    for (size_t i = 0; i < SGR_COUNT_OF(peers); i++) {
+        peers[i] = started(sgr_loadng_full(), &config, ADDRESS(order[i]));
+        probe_advance(peers[i], self->now);
+        probe_send(peers[i], here, BYTES(1));
+        probe_advance(peers[i], PROBE_SECOND / 2);
+        hear(self, order[i], peers[i]->frames[0].bytes, peers[i]->frames[0].frame.length);
+    }
+    assert_int_equal(probe_count(self, LOADNG_RREP), 3);
+    assert_int_equal(self->events[SGR_EVENT_TABLE_FULL], 1);
+    for (size_t i = 0; i < SGR_COUNT_OF(peers); i++) {
+        hear(self, order[i], peers[i]->frames[0].bytes, peers[i]->frames[0].frame.length);
+        assert_int_equal(self->events[SGR_EVENT_REPLAYED], i + 1);
+        probe_free(peers[i]);
+    }
+    probe_free(self);
 }
 
 TEST(an_rrep_waits_for_room_in_the_link_layer)
@@ -238,4 +257,6 @@ RUN_TESTS(cmocka_unit_test(a_malformed_frame_is_counted_and_changes_no_octet_of_
           cmocka_unit_test(a_router_told_to_sign_never_runs_without_signing),
           cmocka_unit_test(when_the_cryptography_fails_nothing_is_sent),
           cmocka_unit_test(a_lean_router_refuses_what_it_does_not_link),
+          cmocka_unit_test(signing_settings_out_of_range_are_refused),
+          cmocka_unit_test(a_full_table_of_senders_forgets_the_quietest_but_admits_no_replay),
           cmocka_unit_test(an_rrep_waits_for_room_in_the_link_layer))

@@ -299,3 +299,10 @@ def test_message_types_are_a_setting():
 def test_settings_that_cannot_work_are_refused(protocol, parameters, cause):
     with pytest.raises(InputError, match=cause):
         router(protocol, **parameters)
+
+
+def test_the_draft_preset_counts_hops_and_replies_at_once():
+    node = Node("loadng", ME, preset="draft")
+    (reply,) = frames(node.receive(A, rreq(FAR, ME, metric=5)) + node.advance(0))
+    assert reply.data == rrep(ME, FAR, 1, limit=255)
+    assert "link_broken" in events(node.sent(reply, "no_ack"))

@@ -20,18 +20,12 @@ static sgr_loadng_hop own_hop(const loadng *router, const sgr_frame *frame, uint
     if (metric_type == G3_METRIC_HOPS) {
         hop.link_cost = 1;
     } else if (metric_type == G3_METRIC_COMPOSITE && router->config.metric == SGR_LOADNG_G3) {
-        uint32_t cost = sgr_loadng_link_cost(router, frame) / SGR_COST_ONE;
+        uint32_t cost = sgr_loadng_g3_cost(router, frame) / SGR_COST_ONE;
         hop.link_cost = (uint8_t)sgr_min(cost, UINT8_MAX);
     } else {
         hop.metric_not_supported = true;
     }
     return hop;
-}
-
-static const uint8_t *next_hop(const loadng *router, const uint8_t *destination)
-{
-    const loadng_route *route = sgr_loadng_usable(&router->routes, router->node.now, destination);
-    return route ? sgr_loadng_via(router, route) : NULL;
 }
 
 /* Sends a frame, with one more hop record if `hop` is not null. */
@@ -44,7 +38,8 @@ static void transmit(loadng *router, const uint8_t *neighbour, uint8_t counted_a
     if (hop) {
         sgr_g3_write_hop(&writer, hop);
     }
-    sgr_loadng_transmit_bytes(router, neighbour, counted_as, &writer);
+    const sgr_frame control = sgr_control_frame(neighbour, counted_as, &writer);
+    sgr_loadng_transmit_or_retry(&router->node, &control);
 }
 
 /* Where the path ends, or has grown longer than any route can be, the PREP turns back early. */
@@ -55,7 +50,7 @@ void sgr_g3_on_preq(loadng_g3 *self, const sgr_frame *frame, const g3_frame *req
         return;
     }
     const sgr_loadng_hop hop = own_hop(router, frame, request->metric_type);
-    const uint8_t *via = next_hop(router, request->destination);
+    const uint8_t *via = sgr_loadng_way_to(router, request->destination);
     if (via && record_count(request) + 1 < G3_MOST_HOPS) {
         transmit(router, via, G3_COUNTED_PREQ, request, &hop);
         return;
@@ -65,7 +60,7 @@ void sgr_g3_on_preq(loadng_g3 *self, const sgr_frame *frame, const g3_frame *req
     memcpy(reply.destination, request->originator, G3_ADDRESS);
     memcpy(reply.expected_originator, request->destination, G3_ADDRESS);
     memcpy(reply.originator, arrived ? request->destination : hop.address, G3_ADDRESS);
-    via = next_hop(router, reply.destination);
+    via = sgr_loadng_way_to(router, reply.destination);
     transmit(router, via ? via : frame->neighbour, G3_COUNTED_PREP, &reply, &hop);
 }
 
@@ -104,7 +99,7 @@ void sgr_g3_on_prep(loadng_g3 *self, const sgr_frame *frame, const g3_frame *rep
         return;
     }
     const sgr_loadng_hop hop = own_hop(router, frame, reply->metric_type);
-    const uint8_t *via = next_hop(router, reply->destination);
+    const uint8_t *via = sgr_loadng_way_to(router, reply->destination);
     if (sgr_same(&router->node, reply->destination, router->node.address)) {
         finish_path(self, reply, &hop);
     } else if (via) {
@@ -140,7 +135,7 @@ static sgr_error request_path(loadng_g3 *self, const uint8_t *destination,
     if (self->path_due) {
         return SGR_ERR_BUSY;
     }
-    const uint8_t *via = next_hop(router, destination);
+    const uint8_t *via = sgr_loadng_way_to(router, destination);
     if (!via) {
         return SGR_ERR_NO_ROUTE;
     }

@@ -157,7 +157,7 @@ static uint64_t read_timestamp(sgr_reader tlvs)
     while (sgr_rfc5444_next_tlv(&tlvs, 0, &tlv)) {
         if (tlv.type == SGR_RFC7182_TLV_TIMESTAMP && tlv.extension == 0 &&
             tlv.length == TIMESTAMP_OCTETS) {
-            sgr_reader value = sgr_rfc5444_value(&tlv, 0);
+            sgr_reader value = sgr_reader_of(tlv.value, tlv.length);
             uint64_t high = sgr_read_u16(&value);
             return high << 32U | sgr_read_u32(&value);
         }
@@ -226,7 +226,7 @@ static void sign(const sgr_rfc7182 *self, const subject *what, sgr_writer *write
         .type = SGR_RFC7182_TLV_ICV,
         .flags = SGR_RFC5444_HAS_VALUE,
         .extension = what->extension,
-        .length = (uint16_t)(head_octets(job.key_id) + icv_octets(settings)),
+        .length = (unsigned)(head_octets(job.key_id) + icv_octets(settings)),
     };
     size_t mark = begin_subject(writer, what, false);
     size_t block = sgr_rfc5444_begin_tlvs(writer);
@@ -323,7 +323,7 @@ static sgr_rfc7182_verdict check(sgr_rfc7182 *self, const subject *what)
     sgr_rfc5444_tlv tlv;
     while (verdict < SGR_RFC7182_WRONG && sgr_rfc5444_next_tlv(&tlvs, 0, &tlv)) {
         if (tlv.type == SGR_RFC7182_TLV_ICV && tlv.extension == what->extension) {
-            verdict = check_icv(self, what, sgr_rfc5444_value(&tlv, 0));
+            verdict = check_icv(self, what, sgr_reader_of(tlv.value, tlv.length));
         }
     }
     self->timestamp = read_timestamp(what->tlvs);
