@@ -120,8 +120,7 @@ SgrouteMeshHelper::Install(const NetDeviceContainer& devices) const
     for (auto below = devices.Begin(); below != devices.End(); below++)
     {
         Ptr<Node> node = (*below)->GetNode();
-        auto mesh = CreateObject<sgroute::MeshNetDevice>();
-        mesh->Attach(MakeRouter(node), *below);
+        auto mesh = CompleteConstruct(new sgroute::MeshNetDevice(MakeRouter(node), *below));
         node->AddDevice(mesh);
         installed.Add(mesh);
     }

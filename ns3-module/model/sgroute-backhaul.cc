@@ -59,12 +59,14 @@ Backhaul::Send(const Bytes& from,
                Ptr<const Packet> packet,
                const std::function<void(const sgr_outcome&)>& done)
 {
-    Simulator::Schedule(m_delay, [this, from, to, packet, done] {
+    uint32_t sender = m_hosts.at(from)->GetNode()->GetId();
+    Simulator::ScheduleWithContext(sender, m_delay, [this, from, to, packet, done] {
         auto target = m_hosts.find(to);
         bool arrives = m_up && target != m_hosts.end();
         if (arrives)
         {
-            target->second->Receive(SGR_FRAME_BACKHAUL, from, packet);
+            Host* host = target->second;
+            host->Later([host, from, packet] { host->Receive(SGR_FRAME_BACKHAUL, from, packet); });
         }
         done({sizeof(sgr_outcome), arrives ? SGR_LOSS_NONE : SGR_LOSS_NO_ACK, 1});
     });

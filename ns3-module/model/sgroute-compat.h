@@ -54,6 +54,11 @@ SetWifiAttempts(const Device& device, const Value& attempts)
     }
 }
 
+/// ns-3's own constants for these are not known at compile time.
+constexpr unsigned short IPV4_ETHERTYPE = 0x0800;
+constexpr unsigned short ARP_ETHERTYPE = 0x0806;
+constexpr unsigned short IPV6_ETHERTYPE = 0x86DD;
+
 /// The EtherType of 6LoWPAN (RFC 7973). ns-3 insists on it from 3.41, and takes any before.
 constexpr unsigned short LOWPAN_ETHERTYPE = 0xA0ED;
 

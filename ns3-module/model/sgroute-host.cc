@@ -17,7 +17,7 @@ Host::Host(Ptr<Router> router, Ptr<NetDevice> device)
     : m_router(router),
       m_device(device),
       m_family(sgr_family_find(router->GetProtocol().c_str())),
-      m_link(Link::For(device, router->m_queueFrames))
+      m_link(Link::For(device))
 {
     router->m_host = this;
 }
@@ -68,6 +68,7 @@ Host::Start(const Bytes& address)
 {
     Stop();
     m_address = address;
+    m_link->LimitQueue(m_router->m_queueFrames);
     Bytes config = m_router->Configure();
     Adjust(config.data());
 
@@ -123,7 +124,6 @@ Host::Stop()
     Call([](sgr_node* node, sgr_time now) { sgr_node_stop(node, now); });
     m_stopping = false;
     m_node = nullptr;
-    m_tick.Cancel();
     m_tickAt = SGR_NEVER;
     m_origins.Clear();
     Backhaul::Of(m_device)->Detach(m_address);
@@ -185,18 +185,24 @@ Host::FollowDeadline()
     // An early tick does no harm, so a deadline that recedes costs no rescheduling.
     if (sgr_time deadline = sgr_node_deadline(m_node); deadline < m_tickAt)
     {
-        m_tick.Cancel();
         m_tickAt = deadline;
-        m_tick = Simulator::Schedule(DelayUntil(deadline), &Host::Tick, Ptr<Host>(this));
+        Simulator::ScheduleWithContext(GetNode()->GetId(),
+                                       DelayUntil(deadline),
+                                       &Host::Tick,
+                                       Ptr<Host>(this),
+                                       deadline);
     }
 }
 
 void
-Host::Tick()
+Host::Tick(sgr_time due)
 {
-    m_tickAt = SGR_NEVER;
-    m_tick = EventId();
-    Call([](sgr_node* node, sgr_time now) { sgr_node_tick(node, now); });
+    // An event with a context cannot be cancelled, so one that was overtaken arrives all the same.
+    if (due == m_tickAt)
+    {
+        m_tickAt = SGR_NEVER;
+        Call([](sgr_node* node, sgr_time now) { sgr_node_tick(node, now); });
+    }
 }
 
 void

@@ -5,8 +5,6 @@
 #include "sgroute-origins.h"
 #include "sgroute-router.h"
 
-#include "ns3/event-id.h"
-
 #include <memory>
 
 namespace ns3::sgroute
@@ -41,6 +39,9 @@ class Host : public SimpleRefCount<Host>
     /// Makes a call into the node: at once, or as soon as the node is out of the call it is in.
     void Call(const std::function<void(sgr_node*, sgr_time)>& call);
 
+    /// Runs something in the node's context, once the library's call has returned.
+    void Later(std::function<void()> action);
+
     /// Gives the node a frame. Its quality is that of what the link is passing up.
     void Receive(sgr_frame_kind kind, const Bytes& sender, Ptr<const Packet> packet);
 
@@ -71,9 +72,6 @@ class Host : public SimpleRefCount<Host>
     /// The payload of a packet that leaves the node, with the identity that it entered with.
     Ptr<Packet> PayloadOf(const sgr_packet& packet);
 
-    /// Runs something in the node's context, once the library's call has returned.
-    void Later(std::function<void()> action);
-
     void TraceDrop(Ptr<const Packet> packet, sgr_loss loss) const;
     Bytes CopyAddress(const uint8_t* address) const;
     bool IsStopping() const;
@@ -87,7 +85,7 @@ class Host : public SimpleRefCount<Host>
     void HandBack(const sgr_frame& frame, Ptr<const Packet> packet, const sgr_outcome& outcome);
     void Notify(const sgr_event& event);
     void DescribeStatus(sgr_status& status) const;
-    void Tick();
+    void Tick(sgr_time due);
     void FollowDeadline();
 
     Ptr<Link> m_link;
@@ -97,7 +95,6 @@ class Host : public SimpleRefCount<Host>
     sgr_node* m_node{nullptr};
     bool m_inCall{false};
     bool m_stopping{false};
-    EventId m_tick;
     sgr_time m_tickAt{SGR_NEVER};
 };
 

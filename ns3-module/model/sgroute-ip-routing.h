@@ -48,11 +48,13 @@ class IpRouting : public Ip::Routing, protected IpStack
     {
         IpAddress destination = header.GetDestination();
         error = Socket::ERROR_NOTERROR;
-        if (IsOwn(destination))
+        // By its own interface, since a strong end system takes an address on no other.
+        if (int32_t owner = m_ip->GetInterfaceForAddress(destination); owner >= 0)
         {
-            return MakeRoute(destination, destination, m_ip->GetNetDevice(LOOPBACK));
+            return MakeRoute(destination, destination, m_ip->GetNetDevice(owner));
         }
-        if (IsRunning() && (!device || device == m_device))
+        // A script may connect or send before the simulation, and so the router, has started.
+        if ((IsRunning() || FindMesh()) && (!device || device == m_device))
         {
             if (Ip::StaysOnLink(m_subnet, destination))
             {
@@ -296,22 +298,28 @@ class IpRouting : public Ip::Routing, protected IpStack
                                        Ptr<IpRouting>(this));
     }
 
-    void StartIfReady()
+    /// Sets the interface, device and subnet. False unless the interface is up with an address.
+    bool FindMesh()
     {
-        if (!m_ip || IsRunning())
-        {
-            return;
-        }
         m_interface = m_host ? m_interface : ChooseInterface();
         auto subnet = FindSubnet(m_interface);
         if (m_interface == LOOPBACK || !subnet)
         {
+            return false;
+        }
+        m_device = m_ip->GetNetDevice(m_interface);
+        m_subnet = *subnet;
+        return true;
+    }
+
+    void StartIfReady()
+    {
+        if (!m_ip || IsRunning() || !FindMesh())
+        {
             return;
         }
-        m_subnet = *subnet;
         if (!m_host)
         {
-            m_device = m_ip->GetNetDevice(m_interface);
             m_ip->SetForwarding(LOOPBACK, true);
             m_ip->SetForwarding(m_interface, true);
             m_ip->Insert(CreateObject<TunnelExit>(Ip::TUNNEL), m_interface);

@@ -6,6 +6,7 @@
  * IPv4 and IPv6 behind the same names, so that one routing protocol serves both.
  */
 
+#include "sgroute-compat.h"
 #include "sgroute-library.h"
 
 #include "ns3/ipv4-l3-protocol.h"
@@ -28,7 +29,7 @@ struct V4
     using Stack = Ipv4L3Protocol;
 
     static constexpr size_t ADDRESS_OCTETS = 4;
-    static constexpr uint16_t ETHERTYPE = 0x0800;
+    static constexpr uint16_t ETHERTYPE = IPV4_ETHERTYPE;
     static constexpr uint8_t TUNNEL = 4; ///< RFC 2003
 
     static bool IsRoutable(const InterfaceAddress& address)
@@ -72,7 +73,7 @@ struct V6
     using Stack = Ipv6L3Protocol;
 
     static constexpr size_t ADDRESS_OCTETS = 16;
-    static constexpr uint16_t ETHERTYPE = 0x86DD;
+    static constexpr uint16_t ETHERTYPE = IPV6_ETHERTYPE;
     static constexpr uint8_t TUNNEL = 41; ///< RFC 2473
 
     static bool IsRoutable(const InterfaceAddress& address)

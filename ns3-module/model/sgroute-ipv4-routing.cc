@@ -3,7 +3,6 @@
 #include "ns3/arp-cache.h"
 #include "ns3/inet-socket-address.h"
 #include "ns3/ipv4-interface.h"
-#include "ns3/pointer.h"
 #include "ns3/udp-l4-protocol.h"
 
 namespace ns3::sgroute
@@ -21,13 +20,7 @@ class Ipv4Routing : public IpRouting<V4>
     {
         static TypeId tid = TypeId("ns3::sgroute::Ipv4Routing")
                                 .SetParent<Ipv4RoutingProtocol>()
-                                .SetGroupName("Sgroute")
-                                .AddAttribute("Router",
-                                              "The protocol's settings and trace sources",
-                                              TypeId::ATTR_GET,
-                                              PointerValue(),
-                                              MakePointerAccessor(&Ipv4Routing::GetRouter),
-                                              MakePointerChecker<Router>());
+                                .SetGroupName("Sgroute");
         return tid;
     }
 
@@ -37,11 +30,6 @@ class Ipv4Routing : public IpRouting<V4>
     }
 
   private:
-    Ptr<Router> GetRouter() const
-    {
-        return m_router;
-    }
-
     Ptr<IpHost> MakeHost() override
     {
         return MakeRouteOverHost(m_router, m_device, this);
@@ -109,9 +97,15 @@ class Ipv4Routing : public IpRouting<V4>
     void Remember(const Bytes& neighbour, const Address& mac) override
     {
         Ptr<ArpCache> cache = m_ip->GetInterface(m_interface)->GetArpCache();
-        if (cache && !cache->Lookup(FromOctets(neighbour)))
+        if (!cache)
         {
-            ArpCache::Entry* entry = cache->Add(FromOctets(neighbour));
+            return;
+        }
+        // An entry is overwritten, because another device may have taken the address over.
+        ArpCache::Entry* entry = cache->Lookup(FromOctets(neighbour));
+        entry = entry ? entry : cache->Add(FromOctets(neighbour));
+        if (!entry->IsWaitReply())
+        {
             entry->SetMacAddress(mac);
             entry->MarkPermanent();
         }

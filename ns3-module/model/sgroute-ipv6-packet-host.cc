@@ -1,3 +1,4 @@
+#include "sgroute-compat.h"
 #include "sgroute-framing.h"
 #include "sgroute-ip-host.h"
 #include "sgroute-lowpan.h"
@@ -45,7 +46,6 @@ class Ipv6PacketHost : public IpHost
     }
 
   private:
-    static constexpr uint16_t IPV6 = 0x86DD;
     static constexpr uint8_t ICMPV6_RPL = 155;
 
     void Adjust(void* config) const override
@@ -84,7 +84,7 @@ class Ipv6PacketHost : public IpHost
         {
             ReceiveFrom(SGR_FRAME_DISCOVERY, from, packet);
         }
-        else if (protocol != IPV6 || !GetLibraryNode() || packet->GetSize() <= 40)
+        else if (protocol != IPV6_ETHERTYPE || !GetLibraryNode() || packet->GetSize() <= 40)
         {
             PassUp(packet, protocol, from);
         }
@@ -118,11 +118,10 @@ class Ipv6PacketHost : public IpHost
 
     void PassUp(Ptr<const Packet> packet, uint16_t protocol, const Address& from)
     {
-        const uint16_t ipv4Type = 0x0800;
-        const uint16_t arpType = 0x0806;
         auto ipv4 = GetNode()->GetObject<Ipv4>();
         bool speaksIpv4 = ipv4 && ipv4->GetInterfaceForDevice(m_device) >= 0;
-        if (protocol == IPV6 || (speaksIpv4 && (protocol == ipv4Type || protocol == arpType)))
+        if (protocol == IPV6_ETHERTYPE ||
+            (speaksIpv4 && (protocol == IPV4_ETHERTYPE || protocol == ARP_ETHERTYPE)))
         {
             GetNode()->GetObject<TrafficControlLayer>()->Receive(m_device,
                                                                  packet,
@@ -143,7 +142,9 @@ class Ipv6PacketHost : public IpHost
 
     void Deliver(const sgr_packet& packet) override
     {
-        Later([this, whole = PayloadOf(packet)] { PassUp(whole, IPV6, m_device->GetAddress()); });
+        Later([this, whole = PayloadOf(packet)] {
+            PassUp(whole, IPV6_ETHERTYPE, m_device->GetAddress());
+        });
     }
 
     Ptr<Framing> m_framing;

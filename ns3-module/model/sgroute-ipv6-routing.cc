@@ -3,7 +3,6 @@
 
 #include "ns3/boolean.h"
 #include "ns3/inet6-socket-address.h"
-#include "ns3/pointer.h"
 #include "ns3/udp-l4-protocol.h"
 
 namespace ns3::sgroute
@@ -21,13 +20,7 @@ class Ipv6Routing : public IpRouting<V6>
     {
         static TypeId tid = TypeId("ns3::sgroute::Ipv6Routing")
                                 .SetParent<Ipv6RoutingProtocol>()
-                                .SetGroupName("Sgroute")
-                                .AddAttribute("Router",
-                                              "The protocol's settings and trace sources",
-                                              TypeId::ATTR_GET,
-                                              PointerValue(),
-                                              MakePointerAccessor(&Ipv6Routing::GetRouter),
-                                              MakePointerChecker<Router>());
+                                .SetGroupName("Sgroute");
         return tid;
     }
 
@@ -68,11 +61,6 @@ class Ipv6Routing : public IpRouting<V6>
     static Ipv6Address AllRouters()
     {
         return "ff02::6d";
-    }
-
-    Ptr<Router> GetRouter() const
-    {
-        return m_router;
     }
 
     bool MakesIpv6() const
@@ -123,7 +111,7 @@ class Ipv6Routing : public IpRouting<V6>
             return;
         }
         // The stack's only way out takes a hop off.
-        header.SetHopLimit(header.GetHopLimit() + 1);
+        header.SetHopLimit(std::min(header.GetHopLimit() + 1, UINT8_MAX));
         packet.forwarder(
             m_device,
             MakeRoute(header.GetSource(), header.GetDestination(), m_device, packet.nextHop),

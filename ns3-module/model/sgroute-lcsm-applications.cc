@@ -157,7 +157,7 @@ LcsmConcentrator::Receive(Ptr<const Packet> packet, const Address& from)
 void
 LcsmConcentrator::Tick()
 {
-    for (const Router::Route& route : m_device->GetRouter()->GetRoutes())
+    for (const Router::Route& route : GetNode()->GetObject<Router>()->GetRoutes())
     {
         Poll(route.destination);
     }

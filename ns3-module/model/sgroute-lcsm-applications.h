@@ -18,17 +18,16 @@ class LcsmApplication : public Application
   public:
     static TypeId GetTypeId();
 
-  protected:
+  private:
+    friend class LcsmConcentrator;
+    friend class LcsmMeter;
+
     virtual void Receive(Ptr<const Packet> packet, const Address& from) = 0;
 
     /// Called at the start, and then once an Interval.
     virtual void Tick() = 0;
 
     void DoDispose() override;
-
-    Ptr<MeshNetDevice> m_device; ///< Null unless the application is running
-
-  private:
     void StartApplication() override;
     void StopApplication() override;
     void Handle(Ptr<NetDevice>,
@@ -39,6 +38,7 @@ class LcsmApplication : public Application
                 NetDevice::PacketType);
     void Repeat();
 
+    Ptr<MeshNetDevice> m_device; ///< Null unless the application is running
     Time m_interval;
     EventId m_next;
 };

@@ -15,6 +15,9 @@ namespace ns3::sgroute
 namespace
 {
 
+/// How long a frame may take to reach the MAC. ARP and neighbour discovery give up within 4 s.
+constexpr double PATIENCE_SECONDS = 5;
+
 class TicketTag : public Tag
 {
   public:
@@ -65,11 +68,11 @@ BelowLowpan(Ptr<NetDevice> device)
 } // namespace
 
 Ptr<Link>
-Link::For(Ptr<NetDevice> device, uint16_t queueFrames)
+Link::For(Ptr<NetDevice> device)
 {
     device = BelowLowpan(device);
     Ptr<Link> link = MakeWifiLink(device);
-    link = link ? link : MakeLrWpanLink(device, queueFrames);
+    link = link ? link : MakeLrWpanLink(device);
     link = link ? link : MakePlcLink(device);
     return link ? link : Create<Link>(device);
 }
@@ -111,6 +114,11 @@ Link::GetProfile() const
     return nullptr;
 }
 
+void
+Link::LimitQueue(uint16_t)
+{
+}
+
 sgr_loss
 Link::Send(Ptr<Packet> packet, Frame frame, const std::function<bool()>& push)
 {
@@ -129,14 +137,35 @@ Link::Send(Ptr<Packet> packet, Frame frame, const std::function<bool()>& push)
     TicketTag tag;
     tag.number = ++issued;
     packet->ReplacePacketTag(tag);
-    m_tickets[tag.number].frame = std::move(frame);
+    Ticket& ticket = m_tickets[tag.number];
+    ticket.frame = std::move(frame);
     PrepareNext();
     if (!push())
     {
+        sgr_loss loss = ticket.outcome.loss ? ticket.outcome.loss : SGR_LOSS_TOO_BIG;
         m_tickets.erase(tag.number);
-        return SGR_LOSS_TOO_BIG;
+        return loss;
+    }
+    if (!ticket.reachedMac)
+    {
+        Simulator::Schedule(Seconds(PATIENCE_SECONDS),
+                            &Link::GiveUpUnlessQueued,
+                            Ptr<Link>(this),
+                            tag.number);
     }
     return SGR_LOSS_NONE;
+}
+
+// IP, address resolution and queue discs each drop packets, and the MAC never hears of those.
+void
+Link::GiveUpUnlessQueued(uint64_t number)
+{
+    auto found = m_tickets.find(number);
+    if (found != m_tickets.end() && !found->second.reachedMac)
+    {
+        found->second.outcome.loss = SGR_LOSS_TIMEOUT;
+        Settle(number);
+    }
 }
 
 Link::Tickets::iterator
@@ -152,6 +181,7 @@ Link::Queued(Ptr<const Packet> piece)
     if (auto found = Find(piece); found != m_tickets.end())
     {
         found->second.pieces++;
+        found->second.reachedMac = true;
     }
 }
 
@@ -179,7 +209,11 @@ Link::Ended(Ptr<const Packet> piece, sgr_loss loss, uint8_t attempts)
     if (--ticket.pieces == 0)
     {
         // The protocol may send again at once, which a MAC cannot take from inside its own trace.
-        Simulator::ScheduleNow(&Link::Settle, Ptr<Link>(this), found->first);
+        Simulator::ScheduleWithContext(m_device->GetNode()->GetId(),
+                                       Time(0),
+                                       &Link::Settle,
+                                       Ptr<Link>(this),
+                                       found->first);
     }
 }
 

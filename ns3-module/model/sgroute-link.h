@@ -38,8 +38,8 @@ class Link : public SimpleRefCount<Link>
         std::function<void(const sgr_outcome&)> done; ///< Never called without HasFeedback()
     };
 
-    /// Looks through 6LoWPAN to the device below. `queueFrames` bounds a queue that has no bound.
-    static Ptr<Link> For(Ptr<NetDevice> device, uint16_t queueFrames);
+    /// Looks through 6LoWPAN to the device below.
+    static Ptr<Link> For(Ptr<NetDevice> device);
 
     /// Whether For() would find feedback.
     static bool IsKnown(Ptr<NetDevice> device);
@@ -52,6 +52,9 @@ class Link : public SimpleRefCount<Link>
 
     /// False for LR-WPAN, whose frames cannot say what they hold.
     virtual bool HasEtherTypes() const;
+
+    /// Bounds the MAC's queue, if it has no bound of its own.
+    virtual void LimitQueue(uint16_t frames);
 
     /// Tags a packet and calls `push`, which passes it down and returns whether it was taken.
     sgr_loss Send(Ptr<Packet> packet, Frame frame, const std::function<bool()>& push);
@@ -92,12 +95,14 @@ class Link : public SimpleRefCount<Link>
         sgr_outcome outcome{Sized<sgr_outcome>()};
         uint32_t pieces{0};
         uint8_t attempts{0}; ///< At the piece now in the air
+        bool reachedMac{false};
     };
 
     using Tickets = std::map<uint64_t, Ticket>;
 
     Tickets::iterator Find(Ptr<const Packet> piece);
     void Settle(uint64_t number);
+    void GiveUpUnlessQueued(uint64_t number);
 
     Ptr<NetDevice> m_device;
     Tickets m_tickets;
@@ -108,7 +113,7 @@ class Link : public SimpleRefCount<Link>
 
 /// Each is null unless the device is of its kind.
 Ptr<Link> MakeWifiLink(Ptr<NetDevice> device);
-Ptr<Link> MakeLrWpanLink(Ptr<NetDevice> device, uint16_t queueFrames);
+Ptr<Link> MakeLrWpanLink(Ptr<NetDevice> device);
 Ptr<Link> MakePlcLink(Ptr<NetDevice> device);
 
 /// What a WifiMacDropReason means to the library.

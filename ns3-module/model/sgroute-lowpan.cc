@@ -20,7 +20,6 @@ namespace ns3::sgroute
 namespace
 {
 
-constexpr uint16_t IPV6_ETHERTYPE = 0x86DD;
 constexpr uint32_t IPV6_HEADER = 40;
 constexpr uint32_t FRAGMENT_UNIT = 8;
 
@@ -141,9 +140,14 @@ RememberNeighbour(Ptr<Ipv6> ipv6, uint32_t interface, Ipv6Address address, const
 {
     Ptr<NdiscCache> cache =
         ipv6->GetObject<Ipv6L3Protocol>()->GetInterface(interface)->GetNdiscCache();
-    if (cache && !cache->Lookup(address))
+    if (!cache)
     {
-        NdiscCache::Entry* entry = cache->Add(address);
+        return;
+    }
+    NdiscCache::Entry* entry = cache->Lookup(address);
+    if (!entry || !entry->IsIncomplete())
+    {
+        entry = entry ? entry : cache->Add(address);
         entry->SetMacAddress(mac);
         entry->MarkPermanent();
     }

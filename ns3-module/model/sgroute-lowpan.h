@@ -13,7 +13,7 @@
 namespace ns3::sgroute
 {
 
-/// Gives a neighbour a permanent entry, so that neighbour discovery never asks for it.
+/// Makes or corrects a permanent entry, so that neighbour discovery never asks for the address.
 void RememberNeighbour(Ptr<Ipv6> ipv6, uint32_t interface, Ipv6Address address, const Address& mac);
 
 /**

@@ -1,5 +1,6 @@
 #include "sgroute-compat.h"
 #include "sgroute-link.h"
+#include "sgroute-listen.h"
 
 #include "ns3/lr-wpan-mac-header.h"
 #include "ns3/lr-wpan-mac.h"
@@ -40,10 +41,8 @@ class SignalMeter : public Object
             meter = CreateObject<SignalMeter>();
             channel->AggregateObject(meter);
             SignalMeter* self = PeekPointer(meter);
-            channel->TraceConnectWithoutContext("TxSigParams",
-                                                MakeCallback(&SignalMeter::Sent, self));
-            channel->TraceConnectWithoutContext("PathLoss",
-                                                MakeCallback(&SignalMeter::Faded, self));
+            ConnectTrace(channel, "TxSigParams", MakeCallback(&SignalMeter::Sent, self));
+            ConnectTrace(channel, "PathLoss", MakeCallback(&SignalMeter::Faded, self));
         }
         return PeekPointer(meter);
     }
@@ -71,29 +70,33 @@ class SignalMeter : public Object
 class LrWpanLink : public Link
 {
   public:
-    LrWpanLink(Ptr<LrWpanNetDevice> device, uint16_t queueFrames)
+    explicit LrWpanLink(Ptr<LrWpanNetDevice> device)
         : Link(device),
           m_phy(PeekPointer(device->GetPhy())),
           m_mac(PeekPointer(device->GetMac())),
-          m_meter(SignalMeter::On(device->GetChannel())),
-          m_queueFrames(queueFrames)
+          m_meter(SignalMeter::On(device->GetChannel()))
     {
     }
 
     void Connect()
     {
         Ptr<LrWpanLink> self = this;
-        m_mac->TraceConnectWithoutContext("MacTxEnqueue", MakeCallback(&LrWpanLink::Queued, self));
-        m_mac->TraceConnectWithoutContext("MacTx", MakeCallback(&LrWpanLink::Aired, self));
-        m_mac->TraceConnectWithoutContext("MacTxOk", MakeCallback(&LrWpanLink::Succeeded, self));
-        m_mac->TraceConnectWithoutContext("MacTxDequeue", MakeCallback(&LrWpanLink::Left, self));
-        m_mac->TraceConnectWithoutContext("MacRx", MakeCallback(&LrWpanLink::Received, self));
-        m_phy->TraceConnectWithoutContext("PhyRxBegin", MakeCallback(&LrWpanLink::Locked, self));
+        ConnectTrace(m_mac, "MacTxEnqueue", MakeCallback(&LrWpanLink::Queued, self));
+        ConnectTrace(m_mac, "MacTx", MakeCallback(&LrWpanLink::Aired, self));
+        ConnectTrace(m_mac, "MacTxOk", MakeCallback(&LrWpanLink::Succeeded, self));
+        ConnectTrace(m_mac, "MacTxDequeue", MakeCallback(&LrWpanLink::Left, self));
+        ConnectTrace(m_mac, "MacRx", MakeCallback(&LrWpanLink::Received, self));
+        ConnectTrace(m_phy, "PhyRxBegin", MakeCallback(&LrWpanLink::Locked, self));
     }
 
     bool HasEtherTypes() const override
     {
         return false;
+    }
+
+    void LimitQueue(uint16_t frames) override
+    {
+        m_queueFrames = frames;
     }
 
     void Describe(sgr_status& status) const override
@@ -167,7 +170,7 @@ class LrWpanLink : public Link
     LrWpanPhy* m_phy;
     LrWpanMac* m_mac;
     SignalMeter* m_meter;
-    uint16_t m_queueFrames;
+    uint16_t m_queueFrames{0};
     uint8_t m_attempts{0};
     bool m_succeeded{false};
     double m_lockedDbw{0};
@@ -177,16 +180,21 @@ class LrWpanLink : public Link
 } // namespace
 
 Ptr<Link>
-MakeLrWpanLink(Ptr<NetDevice> device, uint16_t queueFrames)
+MakeLrWpanLink(Ptr<NetDevice> device)
 {
     auto lrWpan = DynamicCast<LrWpanNetDevice>(device);
     if (!lrWpan)
     {
         return nullptr;
     }
-    NS_ABORT_MSG_UNLESS(Mac48Address::IsMatchingType(device->GetAddress()),
-                        "sgroute needs a short address on each LR-WPAN device");
-    auto link = Create<LrWpanLink>(lrWpan, queueFrames);
+    // A device without one has 00:00 in 3.37, and IEEE 802.15.4's ff:fe or ff:ff in later releases.
+    Mac16Address own = lrWpan->GetMac()->GetShortAddress();
+    NS_ABORT_MSG_IF(
+        own == Mac16Address("00:00") || own == Mac16Address("ff:fe") || own.IsBroadcast(),
+        "the LR-WPAN device on node "
+            << device->GetNode()->GetId()
+            << " has no short address; call SetAddress(Mac16Address::Allocate()) first");
+    auto link = Create<LrWpanLink>(lrWpan);
     link->Connect();
     return link;
 }

@@ -1,13 +1,14 @@
 #include "sgroute-mesh-net-device.h"
 
 #include "sgroute-compat.h"
+#include "sgroute-listen.h"
 #include "sgroute-lowpan.h"
 #include "sgroute-mesh-host.h"
 
 #include "ns3/channel.h"
+#include "ns3/ipv4.h"
 #include "ns3/ipv6-header.h"
 #include "ns3/ipv6-l3-protocol.h"
-#include "ns3/pointer.h"
 
 namespace ns3::sgroute
 {
@@ -34,25 +35,15 @@ MeshNetDevice::GetTypeId()
 {
     static TypeId tid = TypeId("ns3::sgroute::MeshNetDevice")
                             .SetParent<SwitchedNetDevice>()
-                            .SetGroupName("Sgroute")
-                            .AddConstructor<MeshNetDevice>()
-                            .AddAttribute("Router",
-                                          "The routing protocol",
-                                          TypeId::ATTR_GET,
-                                          PointerValue(),
-                                          MakePointerAccessor(&MeshNetDevice::m_router),
-                                          MakePointerChecker<Router>());
+                            .SetGroupName("Sgroute");
     return tid;
 }
 
-MeshNetDevice::MeshNetDevice() = default;
 MeshNetDevice::~MeshNetDevice() = default;
 
-void
-MeshNetDevice::Attach(Ptr<Router> router, Ptr<NetDevice> below)
+MeshNetDevice::MeshNetDevice(Ptr<Router> router, Ptr<NetDevice> below)
+    : m_below(below)
 {
-    m_router = router;
-    m_below = below;
     SetAddress(MeshMac(ShortAddressOf(below->GetAddress())));
     auto receiver = [this](Ptr<Packet> payload, uint16_t source, uint8_t /* hops */) {
         ForwardUp(payload,
@@ -66,10 +57,17 @@ MeshNetDevice::Attach(Ptr<Router> router, Ptr<NetDevice> below)
 void
 MeshNetDevice::DoInitialize()
 {
-    NS_ABORT_MSG_UNLESS(m_host, "a MeshNetDevice needs Attach(), which SgrouteMeshHelper calls");
-    if (auto ipv6 = GetNode()->GetObject<Ipv6L3Protocol>())
+    auto ipv4 = GetNode()->GetObject<Ipv4>();
+    auto ipv6 = GetNode()->GetObject<Ipv6L3Protocol>();
+    NS_ABORT_MSG_IF(
+        (ipv4 && ipv4->GetInterfaceForDevice(this) >= 0) ||
+            (ipv6 && ipv6->GetInterfaceForDevice(this) >= 0),
+        "the mesh device on node "
+            << GetNode()->GetId()
+            << " carries no bare IP; give addresses to a SixLowPanHelper's devices over it");
+    if (ipv6)
     {
-        ipv6->TraceConnectWithoutContext("Tx", MakeCallback(&MeshNetDevice::Resolve, this));
+        ConnectTrace(ipv6, "Tx", MakeCallback(&MeshNetDevice::Resolve, this));
     }
     SwitchedNetDevice::DoInitialize();
     if (IsLinkUp())
@@ -135,12 +133,6 @@ MeshNetDevice::GetMulticast(Ipv6Address group) const
                                         : Mac48Address::GetMulticast(group);
 }
 
-Ptr<Router>
-MeshNetDevice::GetRouter() const
-{
-    return m_router;
-}
-
 Ptr<Channel>
 MeshNetDevice::GetChannel() const
 {
@@ -156,12 +148,8 @@ MeshNetDevice::GetMtu() const
 void
 MeshNetDevice::DoDispose()
 {
-    if (m_host)
-    {
-        m_host->Dispose();
-    }
+    m_host->Dispose();
     m_host = nullptr;
-    m_router = nullptr;
     m_below = nullptr;
     SwitchedNetDevice::DoDispose();
 }

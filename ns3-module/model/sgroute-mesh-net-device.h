@@ -8,6 +8,7 @@ namespace ns3
 {
 
 class Ipv6;
+class SgrouteMeshHelper;
 
 namespace sgroute
 {
@@ -27,13 +28,7 @@ class MeshNetDevice : public SwitchedNetDevice
   public:
     static TypeId GetTypeId();
 
-    MeshNetDevice();
     ~MeshNetDevice() override;
-
-    /// Gives the device its protocol and the device below, which must be on the same node.
-    void Attach(Ptr<Router> router, Ptr<NetDevice> below);
-
-    Ptr<Router> GetRouter() const;
 
     /// Sends to a root of the protocol's choosing.
     bool SendToRoot(Ptr<Packet> packet);
@@ -53,9 +48,12 @@ class MeshNetDevice : public SwitchedNetDevice
     void Switch(bool up) override;
 
   private:
+    friend class ns3::SgrouteMeshHelper;
+
+    MeshNetDevice(Ptr<Router> router, Ptr<NetDevice> below);
+
     void Resolve(Ptr<const Packet> packet, Ptr<Ipv6> ipv6, uint32_t interface);
 
-    Ptr<Router> m_router;
     Ptr<NetDevice> m_below;
     Ptr<MeshHost> m_host;
 };

@@ -1,4 +1,5 @@
 #include "sgroute-link.h"
+#include "sgroute-listen.h"
 #include "sgroute-plc-medium.h"
 #include "sgroute-plc-net-device.h"
 
@@ -23,9 +24,9 @@ class PlcLink : public Link
     void Connect(Ptr<NetDevice> device)
     {
         Ptr<PlcLink> self = this;
-        device->TraceConnectWithoutContext("MacTx", MakeCallback(&PlcLink::Queued, self));
-        device->TraceConnectWithoutContext("MacTxEnd", MakeCallback(&PlcLink::Finished, self));
-        device->TraceConnectWithoutContext("MacRx", MakeCallback(&PlcLink::Received, self));
+        ConnectTrace(device, "MacTx", MakeCallback(&PlcLink::Queued, self));
+        ConnectTrace(device, "MacTxEnd", MakeCallback(&PlcLink::Finished, self));
+        ConnectTrace(device, "MacRx", MakeCallback(&PlcLink::Received, self));
     }
 
     void Describe(const Address& neighbour, sgr_link& link) const override

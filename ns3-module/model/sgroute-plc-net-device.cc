@@ -21,7 +21,7 @@ TrueEtherType(Ptr<const Packet> packet, uint16_t label)
     uint8_t start[6] = {};
     packet->CopyData(start, sizeof start);
     bool isIpv6 = start[0] >> 4 == 6 && 40U + (start[4] << 8) + start[5] == packet->GetSize();
-    return label == 0x86DD && !isIpv6 ? LOWPAN_ETHERTYPE : label;
+    return label == IPV6_ETHERTYPE && !isIpv6 ? LOWPAN_ETHERTYPE : label;
 }
 
 } // namespace

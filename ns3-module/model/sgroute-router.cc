@@ -106,11 +106,6 @@ Router::GetTypeId()
         TypeId("ns3::sgroute::Router")
             .SetParent<Object>()
             .SetGroupName("Sgroute")
-            .AddAttribute("Root",
-                          "Whether the node starts as a concentrator or gateway",
-                          BooleanValue(false),
-                          MakeBooleanAccessor(&Router::m_root),
-                          MakeBooleanChecker())
             .AddAttribute("Preset",
                           "A named set of values, applied over the defaults",
                           StringValue(""),
@@ -196,7 +191,7 @@ Router::GetProtocol() const
 {
     const auto& types = ProtocolTypes();
     auto found = std::find(types.begin(), types.end(), GetInstanceTypeId());
-    NS_ABORT_MSG_IF(found == types.end(), "create a router from Router::GetProtocolTypeId()");
+    NS_ABORT_MSG_IF(found == types.end(), "only the routing helpers can create a router");
     return sgr_family_name(sgr_family_at(found - types.begin()));
 }
 

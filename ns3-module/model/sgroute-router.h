@@ -16,6 +16,11 @@
  * @defgroup sgroute Routing for smart-metering networks
  */
 
+namespace ns3
+{
+class SgrouteHelper;
+}
+
 namespace ns3::sgroute
 {
 
@@ -49,15 +54,9 @@ class Router : public Object
 
     static TypeId GetTypeId();
 
-    /// The type for a protocol's name, such as "loadng-ctp". An unknown name is fatal.
-    static TypeId GetProtocolTypeId(const std::string& protocol);
-
     std::string GetProtocol() const;
 
     bool IsRoot() const;
-
-    /// Makes this node a root. A router that is running does so at once, if its protocol can.
-    void BecomeRoot();
 
     /// Empty while the router is stopped.
     std::vector<Route> GetRoutes() const;
@@ -79,6 +78,13 @@ class Router : public Object
   private:
     friend class Host;
     friend class Parameter;
+    friend class ns3::SgrouteHelper;
+
+    /// The type for a protocol's name, such as "loadng-ctp". An unknown name is fatal.
+    static TypeId GetProtocolTypeId(const std::string& protocol);
+
+    /// Makes this node a root. A router that is running does so at once, if its protocol can.
+    void BecomeRoot();
 
     /// The protocol's C configuration: defaults for the network, the preset, then the attributes.
     std::vector<uint8_t> Configure() const;

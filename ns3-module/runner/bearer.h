@@ -1,6 +1,7 @@
 #ifndef SGROUTE_RUNNER_BEARER_H
 #define SGROUTE_RUNNER_BEARER_H
 
+#include "../model/sgroute-listen.h"
 #include "job.h"
 
 #include "ns3/net-device-container.h"
@@ -45,16 +46,6 @@ class Bearer
 
 std::unique_ptr<Bearer> MakeWifi(const Job& job, const NodeContainer& nodes);
 std::unique_ptr<Bearer> MakeLrWpan(const Job& job, const NodeContainer& nodes);
-
-/// Connects a function object to a trace source that passes these arguments.
-template <typename... Arguments, typename Sink>
-void
-Listen(Ptr<Object> source, const std::string& trace, Sink sink)
-{
-    NS_ABORT_MSG_UNLESS(
-        source->TraceConnectWithoutContext(trace, Callback<void, Arguments...>(sink)),
-        source->GetInstanceTypeId().GetName() << " has no trace source " << trace);
-}
 
 } // namespace ns3::sgroute::runner
 

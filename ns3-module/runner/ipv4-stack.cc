@@ -34,12 +34,10 @@ class Ipv4Stack : public Stack
         Ptr<Packet> payload = MakePayload(message);
         Ipv4Address to =
             message.anyRoot && m_anycast ? HeadEnd() : m_interfaces.GetAddress(message.destination);
-        Ptr<Socket> socket = m_sockets[message.source];
-        if (socket->SendTo(payload, 0, InetSocketAddress(to, TRAFFIC_PORT)) < 0)
-        {
-            bool tooBig = socket->GetErrno() == Socket::ERROR_MSGSIZE;
-            m_witness.Lost(message.id, tooBig ? SGR_LOSS_TOO_BIG : SGR_LOSS_NO_ROUTE);
-        }
+        SendDatagram(m_sockets[message.source],
+                     payload,
+                     InetSocketAddress(to, TRAFFIC_PORT),
+                     message.id);
     }
 
     void SetUp(uint32_t node, bool up) override

@@ -61,12 +61,10 @@ class Ipv6Stack : public Stack
         }
         Ipv6Address to =
             message.anyRoot && m_anycast ? HeadEnd() : m_addresses[message.destination];
-        Ptr<Socket> socket = m_sockets[message.source];
-        if (socket->SendTo(payload, 0, Inet6SocketAddress(to, TRAFFIC_PORT)) < 0)
-        {
-            bool tooBig = socket->GetErrno() == Socket::ERROR_MSGSIZE;
-            m_witness.Lost(message.id, tooBig ? SGR_LOSS_TOO_BIG : SGR_LOSS_NO_ROUTE);
-        }
+        SendDatagram(m_sockets[message.source],
+                     payload,
+                     Inet6SocketAddress(to, TRAFFIC_PORT),
+                     message.id);
     }
 
     void SetUp(uint32_t node, bool up) override
@@ -87,7 +85,10 @@ class Ipv6Stack : public Stack
     void BecomeRoot(uint32_t node) override
     {
         Stack::BecomeRoot(node);
-        m_nodes.Get(node)->GetObject<Ipv6>()->AddAddress(0, {HeadEnd(), Ipv6Prefix(128)});
+        auto ipv6 = m_nodes.Get(node)->GetObject<Ipv6>();
+        ipv6->AddAddress(0, {HeadEnd(), Ipv6Prefix(128)});
+        // Packets for that address come in by another interface.
+        ipv6->SetAttribute("StrongEndSystemModel", BooleanValue(false));
     }
 
   private:

@@ -63,6 +63,16 @@ Stack::ReadId(Ptr<const Packet> packet)
 }
 
 void
+Stack::SendDatagram(Ptr<Socket> socket, Ptr<Packet> payload, const Address& to, uint32_t id)
+{
+    if (socket->SendTo(payload, 0, to) < 0)
+    {
+        bool tooBig = socket->GetErrno() == Socket::ERROR_MSGSIZE;
+        m_witness.Lost(id, tooBig ? SGR_LOSS_TOO_BIG : SGR_LOSS_NO_ROUTE);
+    }
+}
+
+void
 Stack::WatchRouters()
 {
     for (uint32_t i = 0; i < m_nodes.GetN(); i++)

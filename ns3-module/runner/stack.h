@@ -4,6 +4,8 @@
 #include "../helper/sgroute-helper.h"
 #include "bearer.h"
 
+#include "ns3/socket.h"
+
 #include <optional>
 
 namespace ns3::sgroute::runner
@@ -49,6 +51,9 @@ class Stack
     /// A payload with its id in a tag and, for protocols that repack payloads, in its last octets.
     static Ptr<Packet> MakePayload(const Message& message);
     static uint32_t ReadId(Ptr<const Packet> packet);
+
+    /// Reports a payload that the socket refuses.
+    void SendDatagram(Ptr<Socket> socket, Ptr<Packet> payload, const Address& to, uint32_t id);
 
     /// A helper for each of the job's set-ups.
     template <typename Helper>

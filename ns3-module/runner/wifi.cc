@@ -91,6 +91,7 @@ class Wifi : public Radio
                         UintegerValue(static_cast<uint64_t>(m_profile.settings.retries) + 1));
         Ptr<WifiMacQueue> queue = device->GetMac()->GetTxopQueue(AC_BE_NQOS);
         queue->SetMaxSize({PACKETS, static_cast<uint32_t>(m_profile.settings.queue_frames)});
+        queue->SetMaxDelay(Seconds(m_profile.settings.queue_lifetime_s));
         Listen<uint32_t, uint32_t>(
             queue,
             "PacketsInQueue",

@@ -400,6 +400,7 @@ class ConventionsSuite : public TestSuite
         AddTestCase(new InterfaceCase("loadng-ctp"));
         AddTestCase(new InterfaceCase("rpl"));
         AddTestCase(new FeedbackCase(Medium::WIFI, "Wi-Fi"));
+        AddTestCase(new FeedbackCase(Medium::WIFI_AX, "802.11ax"));
         AddTestCase(new FeedbackCase(Medium::LR_WPAN, "LR-WPAN"));
         AddTestCase(new FeedbackCase(Medium::PLC, "power-line"));
         AddTestCase(new MaraCase);

@@ -41,7 +41,11 @@ struct Setup
     std::string Describe() const
     {
         const char* const stacks[] = {"IPv4", "IPv6", "mesh-under"};
-        const char* const media[] = {"Wi-Fi", "LR-WPAN", "power line"};
+        const char* const media[] = {"Wi-Fi",
+                                     "LR-WPAN",
+                                     "power line",
+                                     "802.11ax",
+                                     "a plain device"};
         std::string name = protocol;
         for (const auto& [attribute, value] : attributes)
         {
@@ -342,6 +346,9 @@ class RoutingSuite : public TestSuite
                  {"loadng-ctp", Stack::IPV6, Medium::LR_WPAN},
                  {"olsr", Stack::IPV4, Medium::WIFI},
                  {"olsr", Stack::IPV4, Medium::PLC},
+                 {"loadng-ctp", Stack::IPV4, Medium::WIFI_AX},
+                 {"rpl", Stack::IPV6, Medium::WIFI_AX},
+                 {"olsr", Stack::IPV4, Medium::PLAIN},
                  {"rpl", Stack::IPV6, Medium::WIFI, storing},
                  {"rpl", Stack::IPV6, Medium::WIFI, nonStoring},
                  {"rpl", Stack::IPV6, Medium::LR_WPAN, storing},

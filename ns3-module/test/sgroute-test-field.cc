@@ -13,11 +13,14 @@
 #include "ns3/point-to-point-helper.h"
 #include "ns3/propagation-delay-model.h"
 #include "ns3/sgroute-plc-helper.h"
+#include "ns3/simple-net-device-helper.h"
+#include "ns3/simple-net-device.h"
 #include "ns3/single-model-spectrum-channel.h"
 #include "ns3/sixlowpan-helper.h"
 #include "ns3/udp-socket-factory.h"
 #include "ns3/yans-wifi-helper.h"
 
+#include <functional>
 #include <numeric>
 
 namespace ns3::sgroute::test
@@ -31,7 +34,7 @@ constexpr double NO_LINK_DB = -200;
 constexpr uint16_t ECHO_PORT = 7;
 
 NetDeviceContainer
-InstallWifi(const NodeContainer& nodes, Ptr<PropagationLossModel> loss)
+InstallWifi(const NodeContainer& nodes, Ptr<PropagationLossModel> loss, Medium medium)
 {
     auto channel = CreateObject<YansWifiChannel>();
     channel->SetPropagationLossModel(loss);
@@ -40,10 +43,21 @@ InstallWifi(const NodeContainer& nodes, Ptr<PropagationLossModel> loss)
     phy.SetChannel(channel);
     phy.DisablePreambleDetectionModel();
     WifiHelper wifi;
-    wifi.SetStandard(WIFI_STANDARD_80211b);
-    wifi.SetRemoteStationManager("ns3::sgroute::MaraWifiManager",
-                                 "DataMode",
-                                 StringValue("DsssRate2Mbps"));
+    if (medium == Medium::WIFI)
+    {
+        wifi.SetStandard(WIFI_STANDARD_80211b);
+        wifi.SetRemoteStationManager("ns3::sgroute::MaraWifiManager",
+                                     "DataMode",
+                                     StringValue("DsssRate2Mbps"));
+    }
+    else
+    {
+        wifi.SetStandard(WIFI_STANDARD_80211ax);
+        wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager",
+                                     "DataMode",
+                                     StringValue("HeMcs0"));
+        phy.Set("ChannelSettings", StringValue("{36, 20, BAND_5GHZ, 0}"));
+    }
     WifiMacHelper mac;
     mac.SetType("ns3::AdhocWifiMac");
     return wifi.Install(phy, mac, nodes);
@@ -77,6 +91,8 @@ LastOctet(const Address& address)
     return octets[address.CopyTo(octets) - 1];
 }
 
+} // namespace
+
 Address
 WithPort(const Address& address, uint16_t port)
 {
@@ -86,8 +102,6 @@ WithPort(const Address& address, uint16_t port)
     }
     return Inet6SocketAddress(Ipv6Address::ConvertFrom(address), port);
 }
-
-} // namespace
 
 void
 Case::DoTeardown()
@@ -121,9 +135,21 @@ Field::Field(Medium medium, const Links& links)
         line = CreateObject<PlcChannel>();
         devices = SgroutePlcHelper().Install(nodes, line);
     }
+    else if (medium == Medium::PLAIN)
+    {
+        devices = SimpleNetDeviceHelper().Install(nodes);
+        for (uint32_t one = 0; one < nodes.GetN(); one++)
+        {
+            for (uint32_t other = 0; other < one; other++)
+            {
+                SetSnr(one, other, NO_LINK_DB);
+            }
+        }
+    }
     else
     {
-        devices = (medium == Medium::WIFI ? InstallWifi : InstallLrWpan)(nodes, m_loss);
+        devices = medium == Medium::LR_WPAN ? InstallLrWpan(nodes, m_loss)
+                                            : InstallWifi(nodes, m_loss, medium);
     }
     for (auto [one, other] : links)
     {
@@ -140,9 +166,18 @@ Field::SetSnr(uint32_t one, uint32_t other, double snrDb)
         line->SetLinkSnr(devices.Get(other), devices.Get(one), snrDb);
         return;
     }
+    if (auto plain = DynamicCast<SimpleChannel>(devices.Get(0)->GetChannel()))
+    {
+        auto change = snrDb > 0 ? &SimpleChannel::UnBlackList : &SimpleChannel::BlackList;
+        auto first = DynamicCast<SimpleNetDevice>(devices.Get(one));
+        auto second = DynamicCast<SimpleNetDevice>(devices.Get(other));
+        std::invoke(change, *plain, first, second);
+        std::invoke(change, *plain, second, first);
+        return;
+    }
     // Wi-Fi sends 16.02 dBm over noise of -93.97 dBm (20 MHz, and a noise figure of 7 dB).
     // LR-WPAN sends 0 dBm over noise of -106.99 dBm (5 MHz).
-    double budgetDb = m_medium == Medium::WIFI ? 109.99 : 106.99;
+    double budgetDb = m_medium == Medium::LR_WPAN ? 106.99 : 109.99;
     m_loss->SetLoss(nodes.Get(one)->GetObject<MobilityModel>(),
                     nodes.Get(other)->GetObject<MobilityModel>(),
                     budgetDb - snrDb);
@@ -216,7 +251,7 @@ Field::InstallIpv6(const std::string& protocol, const Attributes& attributes)
     internet.SetIpv4StackInstall(false);
     internet.SetRoutingHelper(list);
     internet.Install(nodes);
-    AssignIpv6(devices, m_medium != Medium::WIFI);
+    AssignIpv6(devices, m_medium == Medium::LR_WPAN || m_medium == Medium::PLC);
 }
 
 void

@@ -1,6 +1,8 @@
 #ifndef SGROUTE_TEST_FIELD_H
 #define SGROUTE_TEST_FIELD_H
 
+#include "../model/sgroute-listen.h"
+
 #include "ns3/internet-stack-helper.h"
 #include "ns3/propagation-loss-model.h"
 #include "ns3/sgroute-helper.h"
@@ -21,6 +23,8 @@ enum class Medium
     WIFI,
     LR_WPAN,
     PLC,
+    WIFI_AX,
+    PLAIN, ///< A device that tells the router nothing
 };
 
 using Links = std::vector<std::pair<uint32_t, uint32_t>>;
@@ -42,7 +46,7 @@ class Field
   public:
     Field(Medium medium, const Links& links);
 
-    /// Sets both directions of a link.
+    /// Sets both directions of a link. A plain one works above 0 dB.
     void SetSnr(uint32_t one, uint32_t other, double snrDb);
 
     /// Takes a node out of everyone's range, which tells no layer of any node.
@@ -120,13 +124,8 @@ class Echoes
 
 void RunFor(Time time);
 
-/// Connects a function object to a trace source that passes these arguments.
-template <typename... Arguments, typename Sink>
-void
-Listen(Ptr<Object> source, const std::string& trace, const Sink& sink)
-{
-    NS_ABORT_UNLESS(source->TraceConnectWithoutContext(trace, Callback<void, Arguments...>(sink)));
-}
+/// The socket address for an Ipv4Address or an Ipv6Address.
+Address WithPort(const Address& address, uint16_t port);
 
 } // namespace ns3::sgroute::test
 

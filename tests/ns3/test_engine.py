@@ -99,14 +99,18 @@ def test_every_packet_has_a_fate_under_overload_and_faults(runner, protocol, med
     assert result["dropped"]["node_down"] > 0
 
 
-@pytest.mark.parametrize("protocol", ["loadng-ctp", "olsr", "rpl"])
-def test_reports_go_to_the_root_that_is_left(runner, protocol):
+def check_that_reports_go_to_the_root_that_is_left(protocol):
     source = scenario(topology=graph("r-a a-b b-c c-s") | {"roots": ["r", "s"]}, minutes=20)
     source["traffic"][0] |= {"interval_s": 20, "start_s": 100, "stop_s": 1100, "nodes": ["a"]}
     source["event"] = [{"at_s": 300, "action": "fail", "node": "r"}]
     shares = meter(run(source, protocol), "a")["by_root"]
     assert shares["r"] == 10
     assert shares["s"] >= 30
+
+
+@pytest.mark.parametrize("protocol", ["loadng-ctp", "olsr", "rpl"])
+def test_reports_go_to_the_root_that_is_left(runner, protocol):
+    check_that_reports_go_to_the_root_that_is_left(protocol)
 
 
 @pytest.mark.parametrize("medium", ["802.15.4", "g3-fcc"])
@@ -116,6 +120,18 @@ def test_a_battery_runs_out(runner, medium):
     drained = meter(run(source, "rpl"), "b")
     assert drained["energy_j"] == pytest.approx(0.02, abs=0.02)
     assert drained["depleted_s"] is not None
+
+
+def test_a_wifi_queue_keeps_frames_as_long_as_the_scenario_says(runner):
+    def timeouts(lifetime_s):
+        # At 1 Mbit/s, these 100 packets take most of a second.
+        medium = {"name": "802.11b", "bit_rate": 1e6, "queue_lifetime_s": lifetime_s}
+        burst = {"interval_s": 0.001, "start_s": 30, "stop_s": 30.1, "bytes": 1000}
+        result = run(scenario(medium, graph("r-a"), minutes=1, **burst), "loadng-ctp")
+        return result["dropped"].get("timeout", 0)
+
+    assert timeouts(0.1) > 50
+    assert timeouts(2) == 0
 
 
 def test_a_seed_fixes_a_run(runner):
@@ -202,3 +218,5 @@ def test_on_the_ns3_from_pypi(monkeypatch):
         ("rpl", "g3-fcc"),
     ]:
         assert run(scenario(medium, minutes=15, pattern="poll"), protocol)["delivered"] == 12
+    # Its IPv6 refuses an address of another interface before routing is asked.
+    check_that_reports_go_to_the_root_that_is_left("rpl")

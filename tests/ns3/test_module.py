@@ -2,7 +2,6 @@
 
 import os
 import re
-import shlex
 import subprocess
 
 import pytest
@@ -31,8 +30,9 @@ def dissect(capture, *fields):
     return [line.split("\t") for line in shown.splitlines()]
 
 
-def test_conventions(build, tmp_path):
-    run_suite(build, "sgroute-conventions", tmp_path)
+@pytest.mark.parametrize("suite", ["sgroute-conventions", "sgroute-stack"])
+def test_suite(build, tmp_path, suite):
+    run_suite(build, suite, tmp_path)
 
 
 def test_routing_and_what_wireshark_makes_of_rpl(build, tmp_path):
@@ -104,18 +104,21 @@ def test_a_power_line_capture_holds_the_floods_that_the_log_names(build, tmp_pat
     assert 0 < requests == dissect(capture, "eth.src", "eth.dst", "eth.type").count(own_broadcast)
 
 
-def test_a_program_builds_with_pkg_config(build, tmp_path):
+def test_the_readmes_lines_build_and_route_as_the_manual_says(build, tmp_path):
     execute(program("meson"), "install", "-C", build, "--no-rebuild", "--quiet")
     libraries = build / "installed/lib"
     environment = os.environ | {
         "PKG_CONFIG_PATH": f"{libraries}/pkgconfig:{os.environ.get('PKG_CONFIG_PATH', '')}",
         "LD_LIBRARY_PATH": str(libraries),
     }
-    flags = execute("pkg-config", "--cflags", "--libs", "ns3-sgroute", env=environment)
-    source = PROJECT / "ns3-module/examples/sgroute-lcsm.cc"
-    everything = ["-include", "ns3/sgroute-module.h"]
-    execute("c++", *everything, source, *shlex.split(flags), "-o", tmp_path / "lcsm")
-    assert "48 of 48" in execute(tmp_path / "lcsm", env=environment)
+    (snippet,) = re.findall(r"```cpp\n(.*?)```", (PROJECT / "README.md").read_text(), re.DOTALL)
+    statements = re.sub(r"(?m)^#include.*", "", snippet)
+    script = (PROJECT / "tests/ns3/readme_script.cc").read_text().replace("// README", statements)
+    (tmp_path / "script.cc").write_text('#include "ns3/sgroute-module.h"\n' + script)
+    (command,) = re.findall(r"(?m)^c\+\+ script\.cc .*", (PROJECT / "docs/ns3.md").read_text())
+    execute("sh", "-c", command, cwd=tmp_path, env=environment)
+    # Two relays each take one from IP's 64.
+    assert execute(tmp_path / "script", env=environment) == "100 octets with TTL 62\n"
 
 
 def test_both_builds_list_every_source():
