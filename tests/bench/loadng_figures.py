@@ -83,10 +83,11 @@ def signing(seeds: int) -> None:
 def main() -> None:
     parts = {part.__name__: part for part in (tree, plain, g3, signing)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=parts)
+    parser.add_argument("part", nargs="?", choices=parts, help="default: all")
     parser.add_argument("--seeds", type=int, default=3)
     arguments = parser.parse_args()
-    parts[arguments.part](arguments.seeds)
+    for name in [arguments.part] if arguments.part else parts:
+        parts[name](arguments.seeds)
 
 
 if __name__ == "__main__":
