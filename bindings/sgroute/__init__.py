@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from sgroute._core import sgr_version as _version
-from sgroute.errors import DecodeError, EngineError, InputError, SgrouteError
+from sgroute.errors import DecodeError, EngineError, InputError, SgrouteError, TopologyWarning
 
 if TYPE_CHECKING:
     from sgroute import cost, ddsa
@@ -36,6 +36,7 @@ __all__ = [
     "Scenario",
     "SgrouteError",
     "Sweep",
+    "TopologyWarning",
     "c_config",
     "cost",
     "ddsa",

@@ -32,6 +32,10 @@ class EngineError(SgrouteError, RuntimeError):
     """The other runs of the same call, which did finish."""
 
 
+class TopologyWarning(UserWarning):
+    """Something about a network that does not stop it from running."""
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that does not exist, with the nearest one that does."""
     options = list(known)

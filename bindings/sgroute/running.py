@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from sgroute import engines, experiment
-from sgroute.errors import EngineError, InputError
+from sgroute.errors import EngineError, InputError, TopologyWarning
 from sgroute.experiment import Contender, Experiment
 from sgroute.progress import progress_bar
 from sgroute.results import Results, Run
@@ -19,10 +19,6 @@ from sgroute.topology import links
 
 _MOST_RUNS = 100_000
 _MOST_NAMED = 5
-
-
-class TopologyWarning(UserWarning):
-    """Something about a network that does not stop it from running."""
 
 
 class _CancelledError(Exception):

@@ -53,17 +53,21 @@ class Section(BaseModel):
     )
 
 
-class MediumSection(Section):
-    """A medium's name; every other key is one of its settings."""
-
-    model_config = ConfigDict(extra="allow")
-
-    name: Name | None = None
+class _Named(Section):
+    """A table that may be given as its name alone."""
 
     @model_validator(mode="before")
     @classmethod
     def _from_name(cls, value: Any) -> Any:
         return {"name": value} if isinstance(value, str) else value
+
+
+class MediumSection(_Named):
+    """A medium's name; every other key is one of its settings."""
+
+    model_config = ConfigDict(extra="allow")
+
+    name: Name | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -147,7 +151,7 @@ class Override(Section):
     name: str | None = None
 
 
-class ProtocolSection(Section):
+class ProtocolSection(_Named):
     """A contender; every other key is one of the protocol's parameters."""
 
     model_config = ConfigDict(extra="allow")
@@ -157,11 +161,6 @@ class ProtocolSection(Section):
     preset: Name | None = None
     address_length: Annotated[Whole, Field(ge=1, le=16)] | None = None
     override: Annotated[list[Override], BeforeValidator(as_list)] = []
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_name(cls, value: Any) -> Any:
-        return {"name": value} if isinstance(value, str) else value
 
     @model_validator(mode="after")
     def _check(self) -> Self:

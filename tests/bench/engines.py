@@ -11,7 +11,6 @@ import sys
 import warnings
 
 import sgroute
-from sgroute.running import TopologyWarning
 
 DELIVERY_POINTS = 2
 CONTROL_SHARE = 0.15
@@ -69,7 +68,7 @@ def main():
     parser.add_argument("--jobs", type=int)
     parser.add_argument("--load", choices=["light", "heavy"], help="only this one")
     options = parser.parse_args()
-    warnings.simplefilter("ignore", TopologyWarning)
+    warnings.simplefilter("ignore", sgroute.TopologyWarning)
 
     print("| Load | Protocol | Medium | Delivery, % | Control packets | Mean delay, ms |")
     print("|---|---|---|---|---|---|")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
 from sgroute import running
-from sgroute.errors import InputError, SgrouteError, unknown
+from sgroute.errors import InputError, SgrouteError, TopologyWarning, unknown
 from sgroute.papers import ddsa, g3_load, lcsm, loadng_ctp, omc_rpl
 from sgroute.papers.reproduction import Reproduction, Study
 from sgroute.papers.samples import Figures, Samples
@@ -53,7 +53,7 @@ def _measure(
     failures: dict[str, list[str]] = {paper.name: [] for paper in papers}
     with (
         progress_bar("Reproducing", len(work), progress) as show,
-        warnings.catch_warnings(action="ignore", category=running.TopologyWarning),
+        warnings.catch_warnings(action="ignore", category=TopologyWarning),
         ThreadPoolExecutor(jobs) as pool,
     ):
         try:

@@ -40,7 +40,8 @@ static void check_refusals(probe *self)
 
     const sgr_host mute = {.size = sizeof mute};
     const uint32_t tiny_config = sizeof tiny_config;
-    sgr_setup bad[6];
+    const sgr_host unsized = {.transmit = self->host.transmit};
+    sgr_setup bad[11];
     for (size_t i = 0; i < SGR_COUNT_OF(bad); i++) {
         bad[i] = self->setup;
     }
@@ -50,12 +51,26 @@ static void check_refusals(probe *self)
     bad[3].address_length = SGR_MAX_ADDRESS + 1;
     bad[4].mtu = 8;
     bad[5].config = &tiny_config;
+    bad[6].config = NULL;
+    bad[7].protocol = NULL;
+    bad[8].host = NULL;
+    bad[9].host = &unsized;
+    bad[10].address = NULL;
     for (size_t i = 0; i < SGR_COUNT_OF(bad); i++) {
         assert_non_null(sgr_setup_problem(&bad[i]));
         assert_int_equal(sgr_node_size(&bad[i]), 0);
         assert_int_equal(sgr_node_start(memory, size, &bad[i], 0, &node), SGR_ERR_CONFIG);
     }
     assert_null(node);
+
+    const sgr_protocol *protocol = self->setup.protocol;
+    const sgr_network old = {.size = 4};
+    _Alignas(8) uint8_t config[1024];
+    assert_int_equal(sgr_config_defaults(protocol, NULL, false, config, 4), SGR_ERR_ARGUMENT);
+    assert_int_equal(sgr_config_defaults(protocol, &old, false, config, sizeof config),
+                     SGR_ERR_ARGUMENT);
+    assert_int_equal(sgr_config_defaults(NULL, NULL, false, config, sizeof config),
+                     SGR_ERR_ARGUMENT);
     free(memory);
 }
 
@@ -82,6 +97,45 @@ static void check_arguments(probe *self)
     assert_int_equal(sgr_node_next_route(self->node, 0, NULL, NULL), SGR_ERR_ARGUMENT);
     assert_int_equal(sgr_node_counters(self->node, NULL), SGR_ERR_ARGUMENT);
     assert_int_equal(sgr_node_tick(NULL, 0), SGR_ERR_ARGUMENT);
+}
+
+static sgr_loss forward_nothing(void *context, const sgr_packet *packet, const uint8_t *next_hop)
+{
+    return context && packet && next_hop ? SGR_LOSS_NO_ACK : SGR_LOSS_NONE;
+}
+
+static void check_route_over(probe *self)
+{
+    probe_start(self);
+    const sgr_packet packet = {.size = sizeof packet, .destination = peer};
+    const sgr_outcome outcome = {.size = sizeof outcome};
+    sgr_error without_next_hop = sgr_node_forwarded(self->node, 0, &packet, NULL, &outcome);
+    self->host.forward = forward_nothing;
+    bool refused = sgr_setup_problem(&self->setup) != NULL;
+    assert_int_equal(without_next_hop, refused ? SGR_ERR_UNSUPPORTED : SGR_ERR_ARGUMENT);
+}
+
+TEST(route_over_is_offered_or_refused_as_a_whole)
+{
+    for_each_role(check_route_over);
+}
+
+TEST(a_parameter_keeps_its_value_when_given_one_out_of_range)
+{
+    const sgr_family *family = sgr_family_find("loadng");
+    const sgr_param *hops = sgr_param_find(family, "max_hops");
+    const sgr_param *key = sgr_param_find(family, "key");
+    _Alignas(8) uint8_t config[1024] = {0};
+    assert_int_equal(sgr_param_set(hops, config, 0, 9), SGR_OK);
+    assert_int_equal(sgr_param_set(hops, config, 0, 0), SGR_ERR_ARGUMENT);
+    assert_int_equal(sgr_param_set(hops, config, 0, 256), SGR_ERR_ARGUMENT);
+    assert_int_equal(sgr_param_set(hops, config, 1, 1), SGR_ERR_ARGUMENT);
+    assert_int_equal(sgr_param_set_secret(hops, config, own, 1), SGR_ERR_ARGUMENT);
+    assert_int_equal(sgr_param_get(hops, config, 0), 9);
+
+    assert_int_equal(sgr_param_set_secret(key, config, own, sizeof own), SGR_OK);
+    assert_int_equal(sgr_param_set(key, config, 0, 0), SGR_ERR_ARGUMENT);
+    assert_int_equal(sgr_param_get(key, config, 0), 0);
 }
 
 TEST(bad_arguments_are_refused)
@@ -253,6 +307,8 @@ TEST(errors_losses_and_events_have_names)
 }
 
 RUN_TESTS(cmocka_unit_test(a_bad_set_up_is_refused), cmocka_unit_test(bad_arguments_are_refused),
+          cmocka_unit_test(route_over_is_offered_or_refused_as_a_whole),
+          cmocka_unit_test(a_parameter_keeps_its_value_when_given_one_out_of_range),
           cmocka_unit_test(a_stopped_node_has_given_back_every_packet),
           cmocka_unit_test(a_malformed_frame_changes_only_its_counter_and_callbacks_cannot_reenter),
           cmocka_unit_test(where_the_clock_began_makes_no_difference),

@@ -1,6 +1,8 @@
 """The manual's snippets run, its links lead somewhere, and its reference is the library's."""
 
+import os
 import re
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -30,6 +32,17 @@ def test_python_snippets_run(code, capsys, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     exec(code, {})
     assert capsys.readouterr().out
+
+
+def test_the_readmes_c_snippet_builds_and_routes_a_packet(tmp_path):
+    (code,) = (block.values[0] for block in snippets("sh") if "three_nodes" in block.values[0])
+    for folder in "libsgroute", "ns3-module", "examples":
+        shutil.copytree(PROJECT / folder, tmp_path / folder)
+    for file in PROJECT.glob("meson*"):
+        shutil.copy(file, tmp_path)
+    quickly = {**os.environ, "CFLAGS": "-O0"}
+    printed = subprocess.check_output(["sh", "-ec", code], cwd=tmp_path, env=quickly, text=True)
+    assert printed.endswith('node 2 got "42.0 kWh" from node 0 over 2 hops\n')
 
 
 @pytest.mark.parametrize("code", snippets("toml"))

@@ -6,7 +6,6 @@ import pytest
 
 import sgroute
 from sgroute import experiment, limits
-from sgroute.running import TopologyWarning
 from support import cli, graph
 
 
@@ -57,7 +56,7 @@ def test_reachable_needs_the_usable_pdr_both_ways():
     links = graph("r-a r>b", pdr=0.9)["links"] + graph("a-c", pdr=0.89)["links"]
     assert facts(links=links)["unreachable"] == ["b", "c"]
     assert facts(links=links, usable_pdr=0.5)["unreachable"] == ["b"]
-    with pytest.warns(TopologyWarning, match="2 of 3 meters.*'b', 'c'"):
+    with pytest.warns(sgroute.TopologyWarning, match="2 of 3 meters.*'b', 'c'"):
         sgroute.run({"topology": {"links": links}, "duration_s": 1}, "loadng")
 
 
