@@ -35,7 +35,10 @@ libsgroute = build_target(
   sgroute_sources,
   target_type: building_wheel ? 'static_library' : 'library',
   include_directories: private_include,
-  c_args: get_option('slim') ? '-DSGR_SLIM=1' : [],
+  c_args: [
+    '-DSGR_SLIM=@0@'.format(get_option('slim').to_int()),
+    '-DSGR_ADDRESS_LENGTH=@0@'.format(get_option('address_length')),
+  ],
   dependencies: sgroute_dependencies,
   gnu_symbol_visibility: 'hidden',
   install: not building_wheel,

@@ -13,13 +13,14 @@ import subprocess
 import sys
 from collections import Counter
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from stack_depth import CallGraph
 
 PROJECT = Path(__file__).resolve().parents[2]
 BUILD = PROJECT / "build-size"
-SLIM, WHOLE = BUILD / "slim", BUILD / "whole"
+WHOLE = BUILD / "whole"
 LIBRARY = "libsgroute/libsgroute.a"
 GCC = "arm-none-eabi-gcc"
 
@@ -105,16 +106,8 @@ def build_library(folder: Path, *options: str) -> list[str]:
         (folder / "extra.ini").write_text(f"[binaries]\nc = ['{GCC}', '-fcallgraph-info=su']\n")
         files = PROJECT / "examples/firmware/cortex-m3.ini", folder / "extra.ini"
         crossing = [f"--cross-file={file}" for file in files]
-        call(
-            "meson",
-            "setup",
-            folder,
-            PROJECT,
-            *crossing,
-            "-Dns3=disabled",
-            "-Dcrypto=disabled",
-            *options,
-        )
+        options = ("-Dns3=disabled", "-Dcrypto=disabled", *options)
+        call("meson", "setup", folder, PROJECT, *crossing, *options)
     call("meson", "compile", "-C", folder, "sgroute:static_library")
     settings = json.loads(call("meson", "introspect", "--buildoptions", folder))
     return next(option["value"] for option in settings if option["name"] == "c_link_args")
@@ -158,11 +151,19 @@ def bytes_by_file(link_map: str) -> list[tuple[str, int]]:
     return sizes.most_common()
 
 
-def report(role: Role, flags: list[str], graph: CallGraph, symbols: bool) -> None:
+@cache
+def slim_build(address: int) -> tuple[Path, CallGraph]:
+    folder = BUILD / f"slim-{address}"
+    build_library(folder, "-Dslim=true", f"-Daddress_length={address}")
+    return folder, CallGraph(folder, PROJECT / "libsgroute/src")
+
+
+def report(role: Role, flags: list[str], symbols: bool) -> None:
+    slim, graph = slim_build(role.address)
     program = BUILD / f"{role.name}.elf"
     alone = ["-nostdlib", "-Wl,--unresolved-symbols=ignore-all"]
-    own = link(role, [*flags, *alone], SLIM, BUILD / "own.elf")
-    linked = link(role, flags, SLIM, program)
+    own = link(role, [*flags, *alone], slim, BUILD / "own.elf")
+    linked = link(role, flags, slim, program)
     defaults = "-Wl,--require-defined=sgr_config_defaults"
     whole = link(role, [*flags, defaults], WHOLE, BUILD / "whole.elf")
     link_map = program.with_suffix(".map").read_text().partition("Linker script and memory map")[2]
@@ -187,13 +188,11 @@ def main() -> None:
         if not shutil.which(tool):
             parser.error(f"{tool} is not installed")
     check_roles()
-    flags = build_library(SLIM, "-Dslim=true")
-    build_library(WHOLE)
-    graph = CallGraph(SLIM, PROJECT / "libsgroute/src")
-    print("| Role | Own code | Linked | Not slim | RAM | Stack |\n|---|--:|--:|--:|--:|--:|")
+    flags = build_library(WHOLE)
+    print("| Role | Own code | Linked | Default build | RAM | Stack |\n|---|--:|--:|--:|--:|--:|")
     for role in ROLES:
         if role.name in (arguments.roles or names):
-            report(role, flags, graph, arguments.symbols)
+            report(role, flags, arguments.symbols)
 
 
 if __name__ == "__main__":

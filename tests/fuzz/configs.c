@@ -1,5 +1,29 @@
 #include "configs.h"
 
+#include <sgroute/loadng.h>
+
+const sgr_family *family_at(size_t index)
+{
+    static sgr_family small;
+    if (sgr_family_at(index) || !sgr_family_at(index - 1)) {
+        return sgr_family_at(index);
+    }
+    small = *sgr_family_find("loadng-ctp");
+    small.name = "loadng-ctp-small";
+    small.router = sgr_loadng_ctp;
+    small.root = sgr_loadng_ctp_full;
+    return &small;
+}
+
+const sgr_family *family_named(const char *name)
+{
+    size_t index = 0;
+    while (name && family_at(index) && strcmp(family_at(index)->name, name) != 0) {
+        index++;
+    }
+    return name ? family_at(index) : NULL;
+}
+
 static void choose(config *self, const sgr_family *family, const char *name, const char *choice)
 {
     const sgr_param *param = sgr_param_find(family, name);
@@ -51,7 +75,9 @@ void config_shrink(config *self, const sgr_family *family, uint32_t which)
         const sgr_param *param = sgr_param_at(family, i);
         if (is_table(param)) {
             uint32_t little = param->unit[0] == 'B' ? 64 : 2;
-            if (which & 1U) {
+            bool unused =
+                strcmp(param->name, "held_bytes") == 0 && sgr_param_get(param, self->bytes, 0) == 0;
+            if ((which & 1U) && !unused) {
                 sgr_param_set(param, self->bytes, 0, sgr_max(param->minimum, little));
             }
             which >>= 1U;

@@ -8,6 +8,10 @@ typedef struct config {
     _Alignas(SGR_NODE_ALIGN) uint8_t bytes[1024];
 } config;
 
+/* The registry's families, and then a role that only firmware runs. Null if there is none. */
+const sgr_family *family_at(size_t index);
+const sgr_family *family_named(const char *name);
+
 /* Defaults for a small network on a fast medium. The lowest bit of `variant` picks the other way
  * of working, where a protocol has one: RPL's storing mode, or a controller reached in band. */
 config config_for(const sgr_family *family, bool root, uint32_t nodes, uint32_t variant);

@@ -261,16 +261,16 @@ int main(int argc, char **argv)
 {
     static world self;
     bool all = argc == 4 && strcmp(argv[1], "all") == 0;
-    if (argc < 4 || !(all || sgr_family_find(argv[1])) || !take_option(&self, argc - 4, argv + 4)) {
+    if (argc < 4 || !(all || family_named(argv[1])) || !take_option(&self, argc - 4, argv + 4)) {
         (void)fputs("usage: faults PROTOCOL|all FIRST_SEED COUNT"
                     " [--trace | --script FILE | --break RULE]\n",
                     stderr);
         return 2;
     }
     bool passed = true;
-    for (size_t i = 0; sgr_family_at(i); i++) {
-        self.family = sgr_family_at(i);
-        if (all || self.family == sgr_family_find(argv[1])) {
+    for (size_t i = 0; family_at(i); i++) {
+        self.family = family_at(i);
+        if (all || self.family == family_named(argv[1])) {
             passed &= run_seeds(&self, strtoull(argv[2], NULL, 10), strtoull(argv[3], NULL, 10));
         }
     }

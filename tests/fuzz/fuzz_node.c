@@ -184,7 +184,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t length)
 {
     static const sgr_host host = {sizeof host, transmit, deliver, .drop = drop};
     static stage self;
-    self.family = self.family ? self.family : sgr_family_find(getenv("SGR_FUZZ"));
+    self.family = self.family ? self.family : family_named(getenv("SGR_FUZZ"));
     if (!self.family) {
         abort();
     }
