@@ -16,6 +16,15 @@ extern inline uint32_t sgr_clamp(uint32_t value, uint32_t low, uint32_t high);
 extern inline uint32_t sgr_saturating_add(uint32_t left, uint32_t right);
 extern inline bool sgr_sequence_newer(uint16_t candidate, uint16_t known);
 
+#ifdef __OPTIMIZE_SIZE__
+void sgr_zero(void *memory, size_t length)
+{
+    while (length > 0) {
+        ((volatile uint8_t *)memory)[--length] = 0;
+    }
+}
+#endif
+
 uint8_t *sgr_put_bytes(uint8_t *out, const uint8_t *bytes, size_t length)
 {
     sgr_copy(out, bytes, length);

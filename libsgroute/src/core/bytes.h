@@ -105,6 +105,17 @@ inline void sgr_copy(uint8_t *to, const uint8_t *from, size_t length)
 #endif
 }
 
+/* Zeroes memory. A build for size has its own loop here too, where an initialiser or memset would
+ * link libc's, which is ten times as long. */
+#ifdef __OPTIMIZE_SIZE__
+void sgr_zero(void *memory, size_t length);
+#else
+static inline void sgr_zero(void *memory, size_t length)
+{
+    memset(memory, 0, length);
+}
+#endif
+
 /* For a writer that has made sure of its room. Each returns the end of what it wrote. */
 uint8_t *sgr_put_bytes(uint8_t *out, const uint8_t *bytes, size_t length);
 uint8_t *sgr_put_u16(uint8_t *out, uint32_t low_half);

@@ -19,17 +19,17 @@ static sgr_loss pass_to(sgr_node *node, const sgr_packet *packet, const uint8_t 
         return node->host->forward(node->context, packet, next_hop);
     }
     uint8_t header[SGR_MESH_HEADER_MAX];
-    sgr_frame frame = {
-        .size = sizeof frame,
-        .kind = SGR_FRAME_DATA,
-        .neighbour = next_hop,
-        .data = header,
-        .length = sgr_mesh_header(header, packet, sgr_address_length(node), max_hops(node)),
-        .tail = packet->payload,
-        .tail_length = packet->length,
-        .note = note_of(packet),
-        .traffic_class = packet->traffic_class,
-    };
+    sgr_frame frame;
+    sgr_zero(&frame, sizeof frame);
+    frame.size = sizeof frame;
+    frame.kind = SGR_FRAME_DATA;
+    frame.neighbour = next_hop;
+    frame.data = header;
+    frame.length = sgr_mesh_header(header, packet, sgr_address_length(node), max_hops(node));
+    frame.tail = packet->payload;
+    frame.tail_length = packet->length;
+    frame.note = note_of(packet);
+    frame.traffic_class = packet->traffic_class;
     if (node->protocol->forwarding->rate_kbps) {
         frame.rate_kbps = node->protocol->forwarding->rate_kbps(node, next_hop);
     }

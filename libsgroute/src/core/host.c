@@ -21,14 +21,21 @@ sgr_loss sgr_transmit(sgr_node *node, const sgr_frame *frame)
 
 sgr_frame sgr_control_frame(const uint8_t *neighbour, uint8_t message, const sgr_writer *bytes)
 {
-    return (sgr_frame){
-        .size = sizeof(sgr_frame),
-        .kind = SGR_FRAME_CONTROL,
-        .neighbour = neighbour,
-        .data = bytes->start,
-        .length = bytes->length,
-        .message = message,
-    };
+    /* Every field is set by itself, so that no memset is linked. */
+    sgr_frame frame;
+    frame.size = sizeof frame;
+    frame.kind = SGR_FRAME_CONTROL;
+    frame.neighbour = neighbour;
+    frame.data = bytes->start;
+    frame.length = bytes->length;
+    frame.tail = NULL;
+    frame.tail_length = 0;
+    frame.note = 0;
+    frame.rate_kbps = 0;
+    frame.message = message;
+    frame.traffic_class = 0;
+    frame.lqi = 0;
+    return frame;
 }
 
 sgr_loss sgr_transmit_control(sgr_node *node, const uint8_t *neighbour, uint8_t message,

@@ -53,6 +53,17 @@ void *sgr_table_find(const sgr_table *table, const uint8_t *key)
     return search(table, key, &index);
 }
 
+static void move_up(uint8_t *bytes, size_t distance, size_t length)
+{
+#ifdef __OPTIMIZE_SIZE__
+    while (length-- > 0) {
+        bytes[length + distance] = bytes[length];
+    }
+#else
+    memmove(bytes + distance, bytes, length);
+#endif
+}
+
 void *sgr_table_put(sgr_table *table, const uint8_t *key)
 {
     size_t index = 0;
@@ -61,8 +72,8 @@ void *sgr_table_put(sgr_table *table, const uint8_t *key)
         return row;
     }
     row = sgr_table_at(table, index);
-    memmove(row + table->stride, row, (table->count++ - index) * table->stride);
-    memset(row, 0, table->stride);
+    move_up(row, table->stride, (table->count++ - index) * table->stride);
+    sgr_zero(row, table->stride);
     sgr_copy(row + table->key_offset, key, table->key_length);
     return row;
 }
@@ -71,7 +82,7 @@ void sgr_table_remove(sgr_table *table, void *row)
 {
     table->count--;
     const uint8_t *last = sgr_table_at(table, table->count);
-    memmove(row, (uint8_t *)row + table->stride, (size_t)(last - (uint8_t *)row));
+    sgr_copy(row, (uint8_t *)row + table->stride, (size_t)(last - (uint8_t *)row));
 }
 
 /* Each record follows a prefix that holds the distance to the next prefix. */
@@ -113,7 +124,7 @@ void *sgr_queue_add(sgr_queue *queue, size_t length)
     }
     uint32_t span = (uint32_t)(PREFIX + SGR_ROUND_UP(length, (size_t)PREFIX));
     uint8_t *prefix = queue->bytes + queue->used;
-    memset(prefix, 0, span);
+    sgr_zero(prefix, span);
     memcpy(prefix, &span, sizeof span);
     queue->used += span;
     return prefix + PREFIX;
@@ -130,10 +141,6 @@ void *sgr_queue_remove(sgr_queue *queue, void *record)
     uint32_t span = span_of(record);
     queue->used -= span;
     uint8_t *gap = queue->bytes + offset;
-    if (SGR_SLIM) {
-        sgr_copy(gap, gap + span, queue->used - offset); /* firmware's queues are short */
-    } else {
-        memmove(gap, gap + span, queue->used - offset);
-    }
+    sgr_copy(gap, gap + span, queue->used - offset);
     return record_at(queue, offset);
 }

@@ -47,7 +47,8 @@ static inline void sgr_mesh_write(sgr_writer *writer, const sgr_packet *packet,
 static inline bool sgr_mesh_read(const sgr_frame *frame, uint8_t address_length, uint8_t max_hops,
                                  sgr_packet *packet)
 {
-    *packet = (sgr_packet){.size = sizeof *packet};
+    sgr_zero(packet, sizeof *packet);
+    packet->size = sizeof *packet;
     const uint8_t *at = frame->data;
     size_t length = 1 + (2U * address_length);
     if (frame->length < length ||

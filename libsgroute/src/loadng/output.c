@@ -26,7 +26,7 @@ static void postpone(loadng *self, const sgr_rfc5444_message *header, const sgr_
         sgr_timer_start(&self->node, &task->due, delay);
     }
     task->message = frame->message;
-    memcpy(sgr_loadng_task_body(self, task), frame->data, frame->length);
+    sgr_copy(sgr_loadng_task_body(self, task), frame->data, frame->length);
 }
 
 void sgr_loadng_emit(loadng *self, const uint8_t *neighbour, const loadng_message *message,

@@ -17,7 +17,7 @@ loadng_type sgr_loadng_type_of(const loadng *self, const sgr_rfc5444_message *he
 bool sgr_loadng_next_message(const loadng *self, const sgr_frame *frame, sgr_reader *messages,
                              loadng_message *message)
 {
-    *message = (loadng_message){0};
+    sgr_zero(message, sizeof *message);
     message->frame = frame;
     message->reported_lqi = frame->lqi;
     if (!sgr_rfc5444_next_message(messages, &message->header)) {

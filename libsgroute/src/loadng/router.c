@@ -19,7 +19,7 @@ void sgr_loadng_start(loadng *self, const sgr_setup *setup, const loadng_variant
     const sgr_loadng_config *config = setup->config;
     self->variant = variant;
     self->forwarder.max_hops = config->max_hops;
-    memcpy(&self->config, config, offsetof(sgr_loadng_config, g3));
+    sgr_copy((uint8_t *)&self->config, setup->config, offsetof(sgr_loadng_config, g3));
 }
 
 sgr_time sgr_loadng_traversals(const loadng *self, uint32_t count)
@@ -30,7 +30,7 @@ sgr_time sgr_loadng_traversals(const loadng *self, uint32_t count)
 void sgr_loadng_compose(const loadng *self, loadng_message *message, loadng_type type,
                         const uint8_t *destination)
 {
-    *message = (loadng_message){0};
+    sgr_zero(message, sizeof *message);
     message->type = type;
     message->metric = LOADNG_NO_METRIC;
     message->header.type =

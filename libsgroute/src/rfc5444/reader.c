@@ -28,7 +28,7 @@ bool sgr_rfc5444_next_tlv(sgr_reader *tlvs, unsigned addresses, sgr_rfc5444_tlv 
     if (tlvs->left == 0) {
         return false;
     }
-    *tlv = (sgr_rfc5444_tlv){0};
+    sgr_zero(tlv, sizeof *tlv);
     tlv->type = sgr_read_u8(tlvs);
     unsigned flags = tlv->flags = sgr_read_u8(tlvs);
     if (flags & SGR_RFC5444_HAS_EXTENSION) {
@@ -55,7 +55,7 @@ bool sgr_rfc5444_next_block(sgr_reader *blocks, unsigned address_length, sgr_rfc
     if (blocks->left == 0) {
         return false;
     }
-    *block = (sgr_rfc5444_block){0};
+    sgr_zero(block, sizeof *block);
     block->address_length = address_length;
     block->count = sgr_read_u8(blocks);
     unsigned flags = block->flags = sgr_read_u8(blocks);
@@ -109,7 +109,7 @@ bool sgr_rfc5444_next_message(sgr_reader *messages, sgr_rfc5444_message *message
     if (messages->left == 0) {
         return false;
     }
-    *message = (sgr_rfc5444_message){0};
+    sgr_zero(message, sizeof *message);
     message->type = sgr_read_u8(messages);
     unsigned flags = sgr_read_u8(messages);
     message->flags = flags & 0xF0U;
