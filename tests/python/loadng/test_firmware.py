@@ -50,6 +50,7 @@ def test_options_drop_out_of_a_firmware_that_does_not_name_them(tmp_path):
 def test_the_small_router_passes_its_tests_with_the_address_length_fixed(tmp_path):
     tests = PROJECT / "tests/c"
     bench = tests / "loadng/test_small.c", tests / "support/probe.c", f"-I{tests}/support"
-    flags = "-DSGR_ADDRESS_LENGTH=2", "-ffunction-sections", "-Wl,--gc-sections", *INCLUDES
+    # -Os selects the loops that stand in for libc.
+    flags = "-Os", "-DSGR_ADDRESS_LENGTH=2", "-ffunction-sections", "-Wl,--gc-sections", *INCLUDES
     subprocess.run([program("cc"), *flags, *SOURCES, *bench, "-lcmocka"], cwd=tmp_path, check=True)
     subprocess.run([tmp_path / "a.out"], check=True)
