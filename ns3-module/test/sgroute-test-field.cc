@@ -334,6 +334,8 @@ Field::CaptureTo(const std::string& path, uint32_t node)
 {
     YansWifiPhyHelper wifi;
     LrWpanHelper lrWpan;
+    // Its destructor needs a channel, which later releases make only for Install().
+    lrWpan.SetChannel(CreateObject<SingleModelSpectrumChannel>());
     SgroutePlcHelper plc;
     PcapHelperForDevice* helpers[] = {&wifi, &lrWpan, &plc};
     helpers[static_cast<int>(m_medium)]->EnablePcap(path, devices.Get(node), true, true);
