@@ -13,6 +13,7 @@ MEMBER_CALL = re.compile(r"\w+->\w+(?=\()|\w+(?=\[[^]]+\]\()")
 CHOSEN_CALL = re.compile(r"\? ([\w>-]+) : ([\w>-]+)\)\(")  # (test ? one : other)(...)
 ARRAY_SET = re.compile(r"\(\*const (\w+)\[\w*\]\)\([^)]*\) = {([^}]+)")
 MEMBER_SET = re.compile(r"(?:\.|->)(\w+) =\s([^;,}]+)")
+SAVES = re.compile(r"SGR_SAVES\([^,]+, (\w+)\)")
 # Without designators, each function has to be named after its member.
 SET_IN_ORDER = re.compile(r"static const \w+ \w+ = {([\w, ]+)}")
 # These run the host's code, whose stack is the host's to count.
@@ -60,7 +61,7 @@ class CallGraph:
     def _read_tables(self, file: Path, sources: Path) -> None:
         prefix = f"/{file.relative_to(sources)}:"
         statics = {name.rpartition(":")[2]: name for name in self.frames if prefix in name}
-        text = file.read_text()
+        text = SAVES.sub(r".save = \1", file.read_text())
         in_order = [(name, name) for row in SET_IN_ORDER.findall(text) for name in row.split(", ")]
         for member, value in MEMBER_SET.findall(text) + ARRAY_SET.findall(text) + in_order:
             names = {statics.get(name, name) for name in re.findall(r"\b\w+\b(?!\()", value)}
