@@ -9,17 +9,10 @@
 /* Delivery ratios are in 65,535ths. */
 #define SGR_RATIO_ONE 65535U
 
-/* A path's cost with one more link. It saturates at SGR_COST_INFINITE. */
-SGR_API uint32_t sgr_cost_add(uint32_t path, uint32_t link);
-
 SGR_API uint32_t sgr_cost_hops(uint8_t hops);
 
 /* Expected transmissions, 1 / (forward x reverse). Infinite if either ratio is 0. */
 SGR_API uint32_t sgr_cost_etx(uint16_t forward, uint16_t reverse);
-
-/* A guess at a link's delivery ratio from one frame's LQI: everything at `weak_lqi` and above,
- * falling in a straight line through a half 16 lower, to a floor of a sixteenth. */
-SGR_API uint16_t sgr_cost_delivery(uint8_t lqi, uint8_t weak_lqi);
 
 /* The weights of G3-PLC's composite cost, named as its attributes are. They stand inside
  * configuration structs, so this struct has no `size` and never grows. */

@@ -1,6 +1,6 @@
-#include "core/bytes.h"
+#include "cost/link.h"
 
-#include <sgroute/cost.h>
+#include "core/bytes.h"
 
 uint32_t sgr_cost_add(uint32_t path, uint32_t link)
 {

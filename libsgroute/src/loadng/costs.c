@@ -1,4 +1,5 @@
 /* What a link adds to a path (sections 11.2 and 16). */
+#include "cost/link.h"
 #include "loadng/router.h"
 
 enum {

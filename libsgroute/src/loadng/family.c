@@ -19,17 +19,6 @@ static const char *const g3_metrics[] = {"hops", "g3", NULL};
 static const char *const signatures[] = {"none", "hmac-sha256", "aes-cmac", "ecdsa-p256", NULL};
 static const char *const signed_parts[] = {"both", "messages", "packets", NULL};
 
-/* A key's length and octets, without its identifier. */
-#define KEY(name_, field, help_) \
-    {.name = (name_),            \
-     .unit = "",                 \
-     .help = (help_),            \
-     .type = SGR_PARAM_SECRET,   \
-     .scale = 1,                 \
-     SGR_MEMBER(field),          \
-     .width = 1,                 \
-     .count = SGR_MAX_KEY}
-
 static const sgr_param rfc5444_params[] = {
     SGR_CHOICE("metric", metric, metrics, "Link cost: one a hop, G3-PLC's, or ETX judged from LQI"),
     SGR_INTEGER("max_hops", max_hops, 1, 255, "", "Hop limit of messages and packets"),
@@ -51,10 +40,11 @@ static const sgr_param signing_params[] = {
                "Sign control traffic this way (RFC 7182), and refuse what is not"),
     SGR_CHOICE("signed_parts", integrity.parts, signed_parts,
                "Sign messages from end to end, packets at each hop, or both"),
-    KEY("key", integrity.key,
-        "The shared key, in hexadecimal; for ECDSA, the seed of every node's key pair"),
+    SGR_SECRET("key", integrity.key, SGR_MAX_KEY,
+               "The shared key, in hexadecimal; for ECDSA, the seed of every node's key pair"),
     SGR_INTEGER("key_id", integrity.key.id, 0, 255, "", "Names the key in each ICV; 0 for no name"),
-    KEY("second_key", integrity.second_key, "A shared key that is also accepted"),
+    SGR_SECRET("second_key", integrity.second_key, SGR_MAX_KEY,
+               "A shared key that is also accepted"),
     SGR_INTEGER("second_key_id", integrity.second_key.id, 0, 255, "", "The name of second_key"),
     SGR_INTEGER("icv_octets", integrity.icv_octets, 8, 32, "B",
                 "A shared key's ICV is cut to this"),

@@ -1,4 +1,5 @@
 /* Link quality: losses counted from packet and probe numbers, and the costs that follow. */
+#include "cost/link.h"
 #include "olsr/router.h"
 
 enum {

@@ -92,16 +92,16 @@ const sgr_format *sgr_format_at(size_t index);
 #define SGR_CHOICE(name, field, choices, help) \
     SGR_PARAM(SGR_PARAM_CHOICE, name, field, 1, 0, SGR_COUNT_OF(choices) - 2, 1, "", choices, help)
 
-/* The field is an array of octets whose first holds the length. */
-#define SGR_SECRET(name_, field, help_) \
-    {.name = (name_),                   \
-     .unit = "",                        \
-     .help = (help_),                   \
-     .type = SGR_PARAM_SECRET,          \
-     .scale = 1,                        \
-     SGR_MEMBER(field),                 \
-     .width = 1,                        \
-     .count = SGR_FIELD_SIZE(field) - 1}
+/* The field starts with a length octet, and `most` octets follow that. */
+#define SGR_SECRET(name_, field, most, help_) \
+    {.name = (name_),                         \
+     .unit = "",                              \
+     .help = (help_),                         \
+     .type = SGR_PARAM_SECRET,                \
+     .scale = 1,                              \
+     SGR_MEMBER(field),                       \
+     .width = 1,                              \
+     .count = (most)}
 
 /* The rows for an sgr_g3_weights field named `g3`. */
 #define SGR_G3_WEIGHTS                                                                       \

@@ -1,4 +1,5 @@
 /* The candidate neighbour set, and the estimate of each link's ETX. */
+#include "cost/link.h"
 #include "rpl/router.h"
 
 enum {

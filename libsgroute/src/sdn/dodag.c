@@ -3,6 +3,7 @@
  * The paper leaves open the order in which nodes investigate their neighbours. Taking the lowest
  * rank first, as Dijkstra's algorithm does, attaches each node once. Every run starts afresh, so
  * ranks can rise as well as fall. */
+#include "cost/link.h"
 #include "sdn/controller.h"
 
 #define NO_LINK UINT32_MAX

@@ -1,4 +1,5 @@
 /* A router's neighbours, and its measurements of them and of itself. */
+#include "cost/link.h"
 #include "cost/omc_admission.h"
 #include "sdn/router.h"
 

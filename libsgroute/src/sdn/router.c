@@ -1,6 +1,8 @@
 /* The router's role: choosing a controller from what LLDP says, and tying its parts together. */
 #include "sdn/router.h"
 
+#include "cost/link.h"
+
 enum {
     /* How much nearer another controller's root must be. Moving costs a new session. */
     MOVE_THRESHOLD = SGR_COST_ONE / 2,

@@ -1,4 +1,5 @@
 /* What a router tells its controller, and when. */
+#include "cost/link.h"
 #include "cost/omc_admission.h"
 #include "sdn/router.h"
 

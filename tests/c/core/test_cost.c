@@ -1,6 +1,6 @@
 #include "check.h"
 
-#include <sgroute/cost.h>
+#include "cost/link.h"
 
 #include <math.h>
 
