@@ -57,9 +57,10 @@ class Network:
             self._experiment, section, section.label or section.name
         )
         self._simulation = Simulation(self._experiment, self._contender)
-        self._simulation.start(capture)
+        readings = self._experiment.schedule.readings()
+        self._simulation.start(readings, capture)
         self._capture = bytearray() if capture else None
-        self._sent = len(self._simulation.readings())
+        self._sent = len(readings)
         self._wall_s = 0.0
         self._finished = False
         # The simulation runs without the GIL, so another thread could otherwise step inside it.

@@ -64,7 +64,8 @@ class Simulation:
                 if problem:
                     raise InputError(problem)
 
-    def start(self, capture: bool) -> None:
+    def start(self, readings: Table, capture: bool) -> None:
+        """The simulation records fates in `readings` itself, until it is offered more."""
         nodes = range(len(self.is_root))
         self.install(nodes)
         self._set_links(self._experiment.links)
@@ -74,8 +75,7 @@ class Simulation:
             _core.sgr_sim_switch_on(self._sim, node, False)
         while self._changes and self._changes[0].at_us == 0:
             self.apply(self._changes.popleft())
-        # The simulation writes in this table until it is offered more.
-        self._scheduled = self._experiment.schedule.readings()
+        self._scheduled = readings
         self._check_offer(_core.sgr_sim_borrow_readings(self._sim, self._scheduled))
 
     @property
@@ -179,8 +179,9 @@ def check(experiment: Experiment, contender: Contender) -> None:
 
 
 def run(experiment: Experiment, contender: Contender, capture: bool, progress: Progress) -> Record:
+    readings = experiment.schedule.readings()
     started = time.perf_counter()
     simulation = Simulation(experiment, contender)
-    simulation.start(capture)
+    simulation.start(readings, capture)
     simulation.advance_to(experiment.duration_us, progress)
     return simulation.finish(time.perf_counter() - started, capture)
