@@ -6,6 +6,7 @@ from typing import Any
 
 from sgroute import _core, catalogue, experiment
 from sgroute.arrays import listed
+from sgroute.engines import native
 from sgroute.errors import InputError
 from sgroute.running import prepare
 
@@ -63,10 +64,14 @@ def c_config(
     """
     loaded = prepare(scenario, protocol, changes=changes)
     if len(loaded.protocol) != 1:
-        raise InputError(
-            f"a configuration is of one protocol, and {len(loaded.protocol)} were given"
-        )
+        raise InputError(f"protocol: name one protocol to configure, not {len(loaded.protocol)}")
     section = loaded.protocol[0]
-    network = experiment.resolve(loaded, loaded.seed, interference=False).network
-    config = catalogue.configure(section.name, network, root, section.preset, section.parameters)
+    if section.name in catalogue.NS3_PROTOCOLS:
+        raise InputError(f"protocol: {section.name} is ns-3's own, and has no C configuration")
+    resolved = experiment.resolve(loaded, loaded.seed, interference=False)
+    # A slim build would refuse a bad configuration without saying why.
+    native.check(resolved, experiment.contender(resolved, section, section.name))
+    config = catalogue.configure(
+        section.name, resolved.network, root, section.preset, section.parameters
+    )
     return _source(section.name, bytes(config))

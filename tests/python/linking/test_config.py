@@ -61,8 +61,18 @@ def test_the_command_takes_parameters_and_prints_no_key(tmp_path):
     assert "is secret" in text
     assert "171" not in text
 
-    refused = cli("config", tmp_path / "links.csv")
-    assert (refused.status, "one protocol" in refused.err) == (2, True)
+
+@pytest.mark.parametrize(
+    ("protocol", "cause"),
+    [
+        (None, "name one protocol"),
+        ("ns3-aodv", "no C configuration"),
+        ({"name": "loadng-ctp", "rreq_max_jitter_s": 9}, "hello_min_jitter must exceed"),
+    ],
+)
+def test_what_a_node_would_refuse_is_not_printed(protocol, cause):
+    with pytest.raises(sgroute.InputError, match=cause):
+        sgroute.c_config(LINE, protocol)
 
 
 def test_a_slim_build_has_no_defaults_but_still_checks_set_ups_and_frames(shell, tmp_path):
