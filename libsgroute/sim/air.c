@@ -1,4 +1,5 @@
 /* One signal, from its start to its end, at every station that it reaches. */
+#include "core/prefetch.h"
 #include "station.h"
 
 enum {

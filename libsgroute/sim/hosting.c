@@ -1,13 +1,13 @@
 /* The host of every simulated node: its callbacks on one side, the medium's on the other. */
 #include "carrier.h"
+#include "core/prefetch.h"
 #include "core/protocol.h"
 #include "engine.h"
 
 #include <stdlib.h>
 
 enum {
-    KIND_FILLER = UINT8_MAX, /* other people's traffic, which no node sees */
-    CACHE_LINE_OCTETS = 64,
+    KIND_FILLER = UINT8_MAX,    /* other people's traffic, which no node sees */
     BUSIEST_STATE_OCTETS = 384, /* at the start of a node */
     FILLER_OCTETS = 50,         /* the size that sgr_network.frame_time_us is for */
 };
@@ -68,7 +68,7 @@ static void on_received(void *context, uint32_t index, const sgr_transfer *trans
 static void on_arriving(void *context, uint32_t index)
 {
     const uint8_t *node = (const uint8_t *)((const sgr_sim *)context)->nodes[index];
-    for (size_t offset = 0; offset < BUSIEST_STATE_OCTETS; offset += CACHE_LINE_OCTETS) {
+    for (size_t offset = 0; offset < BUSIEST_STATE_OCTETS; offset += SGR_CACHE_LINE) {
         SGR_PREFETCH(node + offset);
     }
 }

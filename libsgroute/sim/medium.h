@@ -41,12 +41,6 @@ typedef struct sgr_medium_user {
     void (*arriving)(void *context, uint32_t index);
 } sgr_medium_user;
 
-#ifdef __GNUC__
-#define SGR_PREFETCH(address) __builtin_prefetch(address)
-#else
-#define SGR_PREFETCH(address) ((void)(address))
-#endif
-
 typedef struct sgr_station_totals {
     uint64_t frames;     /* sent, with retries, pieces and acknowledgements */
     uint64_t octets;     /* in those frames */

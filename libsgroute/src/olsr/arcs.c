@@ -189,7 +189,7 @@ static bool rebuild(olsr *self, uint16_t slot, olsr_list *list, const olsr_messa
         return sgr_olsr_clear_list(list);
     }
     sgr_olsr_prefetch_list(self, list);
-    OLSR_PREFETCH_LINE(&self->search->paths[slot]);
+    SGR_PREFETCH(&self->search->paths[slot]);
     sgr_olsr_prefetch_named(self, message);
     bool repriced = false;
     if (list->leftovers == 0 && reprice(self, list, message, &repriced)) {

@@ -191,7 +191,7 @@ bool sgr_olsr_receive(sgr_node *node, const sgr_frame *frame)
         return sgr_forward_receive(node, frame);
     }
     uint32_t sender = sgr_olsr_u32(frame->neighbour);
-    OLSR_PREFETCH_LINE(&self->directory[sgr_olsr_home_slot(self, sender)]);
+    SGR_PREFETCH(&self->directory[sgr_olsr_home_slot(self, sender)]);
     if (frame->kind != SGR_FRAME_CONTROL || sgr_olsr_packet_problem(frame->data, frame->length)) {
         return false;
     }

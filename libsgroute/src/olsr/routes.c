@@ -42,7 +42,7 @@ static inline void offer(const olsr *self, uint16_t slot, olsr_path way)
     if (way.cost - 1 < path->cost - 1) {
         uint32_t position = path->position ? path->position : ++search->waiting;
         *path = way;
-        OLSR_PREFETCH_LINE(&self->peers[slot]);
+        SGR_PREFETCH(&self->peers[slot]);
         sift_up(search, position, (uint64_t)way.cost << 16U | slot);
     }
 }
